@@ -5,15 +5,39 @@
 //! other, the *cut side*, the gaps in the same face as gap 0 are the cuts. The sides swap each level.
 
 use super::filter::Filter;
-use super::picks::{Pick, gap_of};
+use super::picks::{Lookup, Pick, Picks, gap_of};
 use super::slots::{Slots, put, window};
 use super::{Cuts, first_gaps, gaps_equal};
 use crate::pile::{Family, Kind};
 use crate::simd::{LANES, Simd};
 
+/// Where the cuts of a new batch go.
+pub(super) enum Children<'a> {
+    /// Into a list. `backwards` is the direction of the first node.
+    List {
+        list: &'a mut Picks,
+        backwards: bool,
+    },
+    Sets(&'a mut Cuts),
+}
+
+impl Children<'_> {
+    #[inline(always)]
+    fn fill(self, simd: impl Simd, order: usize, nodes: usize, mut cuts_of: impl FnMut(usize) -> u64) {
+        match self {
+            Self::List { list, backwards } => list.list(simd, nodes, cuts_of, Lookup::cuts_of(order), backwards),
+            Self::Sets(sets) => {
+                for (node, cuts) in sets[..nodes].iter_mut().enumerate() {
+                    *cuts = cuts_of(node);
+                }
+            }
+        }
+    }
+}
+
 pub(super) trait Shape: Send {
     /// Builds the batch of order `order + 1` from picks of the batch of `order`, and finds its cuts.
-    fn grow(&mut self, order: usize, picks: &[Pick], cuts: &mut Cuts);
+    fn grow(&mut self, order: usize, picks: &[Pick], children: Children);
 
     /// Drops the cuts of the last level whose leaves are not in the family.
     fn filter(&self, cuts: &mut [u64]);
@@ -54,7 +78,7 @@ impl<S: Simd, const W: usize> Faces<S, W> {
     }
 
     /// `SIDES` is how many of the children's sides to store: none, the arch side, or both.
-    fn label<const SIDES: usize>(&mut self, order: usize, picks: &[Pick], cuts: &mut Cuts) {
+    fn label<const SIDES: usize>(&mut self, order: usize, picks: &[Pick], children: Children) {
         let simd = self.simd;
         simd.enable(
             #[inline(always)]
@@ -63,37 +87,47 @@ impl<S: Simd, const W: usize> Faces<S, W> {
                 let (parent_cut_side, cut_slots) = self.cut_side.parents_and_children(order);
                 // A child has one gap more than its parent's ring, as the cut gap is at both of its ends.
                 // Its first copy ends with that gap, and its second copy starts with it.
-                let (ring, new_label) = (order + 1, order as u8 + 1);
-                let [cut_leads, arch_leads] = [parent_arch_side.from(1), parent_cut_side.from(1)];
+                let ring = (order + 1).min(W - 1);
+                let (first_copy, new_label) = (W - (ring + 1), ring as u8);
                 let [cut_sides, arch_sides] = [parent_arch_side.from(W - ring), parent_cut_side.from(W - ring)];
-                // These select the gaps right of the newest stamp, which the new arch encloses.
-                let (lead_right, right) = (&RISING[65 - W..][..128], &RISING[64 - ring..][..128]);
-                for (((&pick, cuts), arch_slot), cut_slot) in picks.iter().zip(cuts).zip(arch_slots).zip(cut_slots) {
-                    let cut_side: &[u8; W] = cut_sides.cut(pick);
-                    *cuts = gaps_equal(simd, cut_side, cut_side[0]) & first_gaps(ring + 1);
-                    if SIDES >= 1 {
-                        let (arch_side, gap) = (arch_sides.cut::<W>(pick), gap_of(pick));
-                        let labels = (arch_side[0], new_label);
-                        put(arch_slot, 0, relabel::<W>(simd, arch_leads.cut(pick), labels, window(lead_right, gap)));
-                        put(arch_slot, W, relabel(simd, arch_side, labels, window(right, gap)));
-                    }
-                    if SIDES == 2 {
-                        put::<W>(cut_slot, 0, *cut_leads.cut(pick));
-                        put(cut_slot, W, *cut_side);
-                    }
-                }
+                // This selects the gaps right of the newest stamp, which the new arch encloses.
+                let right = &RISING[64 - ring..][..128];
+                children.fill(
+                    simd,
+                    order + 1,
+                    picks.len(),
+                    #[inline(always)]
+                    |node| {
+                        let (pick, slot) = (picks[node], node * 2 * W);
+                        let cut_side: &[u8; W] = cut_sides.cut(pick);
+                        if SIDES >= 1 {
+                            let labels = arch_sides.cut::<W>(pick);
+                            let labels = relabel(simd, labels, (labels[0], new_label), window(right, gap_of(pick)));
+                            put(arch_slots, slot + first_copy, labels);
+                            put(arch_slots, slot + W, labels);
+                        }
+                        if SIDES == 2 {
+                            put::<W>(cut_slots, slot, *parent_arch_side.from(1).cut(pick));
+                            put(cut_slots, slot + W, *cut_side);
+                        }
+                        gaps_equal(simd, cut_side, cut_side[0]) & first_gaps(ring + 1)
+                    },
+                );
             },
         );
     }
 }
 
 impl<S: Simd, const W: usize> Shape for Faces<S, W> {
-    fn grow(&mut self, order: usize, picks: &[Pick], cuts: &mut Cuts) {
+    fn grow(&mut self, order: usize, picks: &[Pick], children: Children) {
         match self.last_labelled.checked_sub(order + 1) {
-            None => cuts.fill(first_gaps(order + 2)),
-            Some(0) => self.label::<0>(order, picks, cuts),
-            Some(1) => self.label::<1>(order, picks, cuts),
-            Some(_) => self.label::<2>(order, picks, cuts),
+            None => match children {
+                Children::Sets(cuts) => cuts.fill(first_gaps(order + 2)),
+                Children::List { .. } => unreachable!("the leaves of foldings are listed from sets, or not at all"),
+            },
+            Some(0) => self.label::<0>(order, picks, children),
+            Some(1) => self.label::<1>(order, picks, children),
+            Some(_) => self.label::<2>(order, picks, children),
         }
         if let Some(filter) = &mut self.filter {
             filter.grow(order, picks);

@@ -17,8 +17,8 @@ pub(crate) use records::Records;
 
 use crate::pile::{Encoding, Family, Kind};
 use crate::simd::{Backend, LANES, Simd, with_simd};
-use faces::{Faces, Shape};
-use picks::{Picker, Picks};
+use faces::{Children, Faces, Shape};
+use picks::{Lookup, Picks};
 use rings::Rings;
 
 /// Nodes expanded together. The last levels of a batch this size stay in the first-level cache.
@@ -45,21 +45,20 @@ fn gaps_equal<const W: usize>(simd: impl Simd, bytes: &[u8; W], value: u8) -> u6
 /// Walks subtrees in Gray order.
 pub(crate) struct Walker {
     family: Family,
+    backend: Backend,
     shape: Box<dyn Shape>,
     /// None when leaves are only counted.
     rings: Option<Box<dyn Rings>>,
     record_bytes: usize,
-    picker: Picker,
     /// By order: the children of that level's batch that are still to be expanded.
     pending: Vec<Picks>,
-    /// The cuts of the batch that was built last, and its number of nodes.
+    /// The cuts of a batch of parents of leaves, when they are to be counted or filtered.
     cuts: Cuts,
-    nodes: usize,
     path: Vec<u8>,
+    /// The levels up to this order hold one node each: the one on `path`, with its children listed forwards.
+    on_path: usize,
     /// Bit m is set when the next node of order m has an odd rank.
     odd_ranks: u64,
-    /// The order to go on from, or None before the first batch.
-    order: Option<usize>,
 }
 
 impl Walker {
@@ -75,40 +74,51 @@ impl Walker {
         let n = family.n;
         Self {
             family,
+            backend,
             shape: with_simd!(backend, simd => shape(simd, family)),
             rings: encoding.map(|encoding| with_simd!(backend, simd => rings::new(simd, n, encoding))),
             record_bytes: encoding.map_or(0, |encoding| encoding.record_bytes(n)),
-            picker: Picker::new(backend, n),
             pending: (0..n).map(|_| Picks::new()).collect(),
             cuts: [0; BATCH],
-            nodes: 0,
             path: Vec::with_capacity(n),
+            on_path: 0,
             odd_ranks: 0,
-            order: Some(0),
         }
     }
 
     /// Turns to the subtree at the end of `path`. Bit m of `odd_ranks` is the parity of the
     /// number of nodes of order m that come before the subtree.
     pub fn start(&mut self, path: &[u8], odd_ranks: u64) {
+        // Neighbouring subtrees share most of their path, and the levels along it are built already.
+        let shared = self.path.iter().zip(path).take_while(|(old, new)| old == new).count();
+        self.on_path = self.on_path.min(shared).min(path.len().saturating_sub(1));
         self.pending.iter_mut().for_each(Picks::clear);
+        // The root's only child is pick 0, which a new list starts with.
+        self.pending[self.on_path].keep_only(path.get(self.on_path).map_or(0, |&child| child.into()));
         path.clone_into(&mut self.path);
         self.odd_ranks = odd_ranks;
-        self.order = None;
     }
 
     /// Appends the records of some more leaves. Returns false when the subtree has no more.
     pub fn write_more(&mut self, out: &mut Records) -> bool {
-        let Some(backwards) = self.next_parents() else { return false };
-        let Some(rings) = &self.rings else { return false };
-        let n = self.family.n;
-        if self.takes_every_cut() {
-            let room = out.extend(self.nodes * n * self.record_bytes);
-            rings.write_every_cut(self.picker.every_cut(self.nodes, backwards), room);
-        } else {
-            let leaves = &mut self.pending[n - 1];
-            self.picker.pick(&self.cuts[..self.nodes], n - 1, backwards, leaves);
-            let leaves = leaves.take(usize::MAX);
+        let Family { n, kind, .. } = self.family;
+        if self.find_parents() {
+            if self.family.is_filtered() || self.path.len() == n {
+                let (nodes, backwards) = self.cut_parents();
+                let lookup = if kind == Kind::Foldings { Lookup::any_gaps(n - 1) } else { Lookup::cuts_of(n - 1) };
+                let leaves = &mut self.pending[n - 1];
+                with_simd!(self.backend, simd => leaves.list_sets(simd, &self.cuts[..nodes], lookup, backwards));
+            } else if kind == Kind::Foldings {
+                self.write_every_cut(out);
+                return true;
+            } else {
+                self.grow(n - 2);
+            }
+        } else if self.pending[n - 1].is_empty() {
+            return false;
+        }
+        let leaves = self.pending[n - 1].take(usize::MAX);
+        if let Some(rings) = &self.rings {
             rings.write(leaves, out.extend(leaves.len() * self.record_bytes));
         }
         true
@@ -116,50 +126,72 @@ impl Walker {
 
     /// Counts some more leaves. Returns None when the subtree has no more.
     pub fn count_more(&mut self) -> Option<u64> {
-        self.next_parents()?;
-        Some(self.cuts[..self.nodes].iter().map(|cuts| u64::from(cuts.count_ones())).sum())
+        if !self.find_parents() {
+            // At order 1 the root is the parent, and `start` listed its leaf.
+            return self.pending[self.family.n - 1].take(1).first().map(|_| 1);
+        }
+        let (nodes, _) = self.cut_parents();
+        Some(self.cuts[..nodes].iter().map(|cuts| u64::from(cuts.count_ones())).sum())
     }
 
-    fn takes_every_cut(&self) -> bool {
-        self.family.kind == Kind::Foldings && self.family.up_to.is_none() && self.path.len() < self.family.n
-    }
-
-    /// Builds the next batch of parents of leaves, and says whether the first of them runs backwards.
-    fn next_parents(&mut self) -> Option<bool> {
-        let mut order = match self.order {
-            None => {
-                (self.cuts[0], self.nodes) = (1, 1);
-                0
-            }
-            Some(order) => self.grow_from(order)?,
-        };
+    /// Expands the tree until some parents of leaves are pending. Returns false when there are no more.
+    fn find_parents(&mut self) -> bool {
+        let above_parents = self.family.n - 1;
         loop {
-            if let Some(&child) = self.path.get(order) {
-                self.cuts[0] = nth_gap(self.cuts[0], child);
+            match self.pending[..above_parents].iter().rposition(|children| !children.is_empty()) {
+                Some(order) if order + 1 < above_parents => self.grow(order),
+                deepest => return deepest.is_some(),
             }
-            let backwards = self.odd_ranks >> order & 1 == 1;
-            self.odd_ranks ^= (self.nodes as u64 & 1) << order;
-            if order + 1 == self.family.n {
-                self.shape.filter(&mut self.cuts[..self.nodes]);
-                self.order = Some(order);
-                return Some(backwards);
-            }
-            self.picker.pick(&self.cuts[..self.nodes], order, backwards, &mut self.pending[order]);
-            order = self.grow_from(order)?;
         }
     }
 
-    /// Builds a batch from the deepest pending children at or above `order`. Returns the batch's order.
-    fn grow_from(&mut self, order: usize) -> Option<usize> {
-        let parent_order = (0..=order).rfind(|&order| !self.pending[order].is_empty())?;
-        let picks = self.pending[parent_order].take(BATCH);
-        self.nodes = picks.len();
-        self.shape.grow(parent_order, picks, &mut self.cuts);
+    /// Builds a batch from the pending children of `order`, and lists its own children.
+    fn grow(&mut self, order: usize) {
+        let (above, below) = self.pending.split_at_mut(order + 1);
+        let (picks, list) = (above[order].take(BATCH), &mut below[0]);
+        let only_child = self.path.get(order + 1);
+        let backwards = pass_nodes(&mut self.odd_ranks, order + 1, picks.len()) && only_child.is_none();
+        self.shape.grow(order, picks, Children::List { list, backwards });
         if let Some(rings) = &mut self.rings {
-            rings.grow(parent_order, picks);
+            rings.grow(order, picks);
         }
-        Some(parent_order + 1)
+        if let Some(&child) = only_child {
+            list.keep_only(child.into());
+            self.on_path = order + 1;
+        }
     }
+
+    /// Builds a batch of parents of leaves, and keeps the cuts that give wanted leaves.
+    /// Returns the number of parents, and whether the first runs backwards.
+    fn cut_parents(&mut self) -> (usize, bool) {
+        let order = self.family.n - 2;
+        let picks = self.pending[order].take(BATCH);
+        self.shape.grow(order, picks, Children::Sets(&mut self.cuts));
+        if let Some(rings) = &mut self.rings {
+            rings.grow(order, picks);
+        }
+        if let Some(&child) = self.path.get(order + 1) {
+            self.cuts[0] = nth_gap(self.cuts[0], child);
+        }
+        self.shape.filter(&mut self.cuts[..picks.len()]);
+        (picks.len(), pass_nodes(&mut self.odd_ranks, order + 1, picks.len()))
+    }
+
+    fn write_every_cut(&mut self, out: &mut Records) {
+        let n = self.family.n;
+        let parents = self.pending[n - 2].take(BATCH);
+        let backwards = pass_nodes(&mut self.odd_ranks, n - 1, parents.len());
+        if let Some(rings) = &mut self.rings {
+            rings.write_every_cut(parents, backwards, out.extend(parents.len() * n * self.record_bytes));
+        }
+    }
+}
+
+/// Moves past some nodes of one order, and says whether the first of them has an odd rank.
+fn pass_nodes(odd_ranks: &mut u64, order: usize, nodes: usize) -> bool {
+    let is_odd = *odd_ranks >> order & 1 == 1;
+    *odd_ranks ^= (nodes as u64 & 1) << order;
+    is_odd
 }
 
 /// Keeps only gap number `n` of a set.

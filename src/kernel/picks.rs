@@ -4,8 +4,7 @@
 //! into eight entries, which are stored whatever the count, and the list grows by the count.
 
 use super::BATCH;
-use crate::simd::{Backend, Simd, with_simd};
-use std::cell::OnceCell;
+use crate::simd::Simd;
 
 /// One child: its parent's place in the batch times 64, plus the gap to cut.
 pub(super) type Pick = u16;
@@ -24,22 +23,54 @@ pub(super) fn gap_of(pick: Pick) -> usize {
 /// A set of gaps is looked up in pieces of this many. Real sets are sparse, so few entries are ever read.
 const PIECE: usize = 11;
 
-/// By direction, place of a piece in a set, and value of that piece: its gaps, one to a byte from the lowest.
-static GAPS: [[[u64; 1 << PIECE]; 3]; 2] = {
+/// The table for sets of even gaps. It follows those for the three places of a piece.
+const EVEN: usize = 3;
+
+/// By direction, table, and value of a piece: its gaps, one to a byte from the lowest.
+static GAPS: [[[u64; 1 << PIECE]; 4]; 2] = {
     let mut tables = [[[0; _]; _]; _];
     let mut entry = 0;
-    while entry < (3 * PIECE) << PIECE {
-        let (gap, piece) = (entry >> PIECE, entry % (1 << PIECE));
-        let (place, bit) = (gap / PIECE, gap % PIECE);
-        if piece >> bit & 1 == 1 {
-            let (below, above) = (piece & ((1 << bit) - 1), piece >> (bit + 1));
-            tables[0][place][piece] |= (gap as u64).unbounded_shl(8 * below.count_ones());
-            tables[1][place][piece] |= (gap as u64).unbounded_shl(8 * above.count_ones());
+    while entry < 4 << PIECE {
+        let (table, piece) = (entry >> PIECE, entry % (1 << PIECE));
+        let mut gaps = match table {
+            EVEN => (piece | piece << PIECE) as u64 & 0x5555_5555,
+            place => (piece as u64) << (place * PIECE),
+        };
+        while gaps != 0 {
+            let (lowest, above) = (gaps.trailing_zeros() as u64, gaps.count_ones() - 1);
+            tables[0][table][piece] |= lowest.unbounded_shl(8 * (piece.count_ones() - 1 - above));
+            tables[1][table][piece] |= lowest.unbounded_shl(8 * above);
+            gaps &= gaps - 1;
         }
         entry += 1;
     }
     tables
 };
+
+/// How the sets of one level are looked up.
+#[derive(Clone, Copy)]
+pub(super) enum Lookup {
+    /// Two pieces that hold only even gaps. `PIECE` is odd, so they interleave as one.
+    Even,
+    TwoPieces,
+    ThreePieces,
+    GapByGap,
+}
+
+impl Lookup {
+    pub fn any_gaps(order: usize) -> Self {
+        match order / PIECE {
+            0 | 1 => Self::TwoPieces,
+            2 => Self::ThreePieces,
+            _ => Self::GapByGap,
+        }
+    }
+
+    /// At an even order, arches pair off all the stamps on the cut side. So every cut is at an even gap.
+    pub fn cuts_of(order: usize) -> Self {
+        if order.is_multiple_of(2) && order < 2 * PIECE { Self::Even } else { Self::any_gaps(order) }
+    }
+}
 
 /// The pick of each node's gap 0, in every lane.
 static NODES: [[Pick; 8]; BATCH] = {
@@ -77,98 +108,100 @@ impl Picks {
         self.next = self.end;
     }
 
+    /// Leaves just one child of the last list in the queue, even if it was taken before.
+    pub fn keep_only(&mut self, nth: usize) {
+        (self.next, self.end) = (nth, nth + 1);
+    }
+
     pub fn take(&mut self, most: usize) -> &[Pick] {
         let start = self.next;
         self.next += most.min(self.end - start);
         &self.list[start..self.next]
     }
-}
 
-/// Every cut of every node of a batch of parents of leaves.
-#[derive(Clone, Copy)]
-pub(super) struct EveryCut<'a> {
-    pub picks: &'a [Pick],
-    pub nodes: usize,
-    /// Whether the first node runs backwards. After it they alternate.
-    pub backwards: bool,
-}
-
-pub(super) struct Picker {
-    backend: Backend,
-    n: usize,
-    /// By the direction of the first node.
-    every_cut: [OnceCell<Vec<Pick>>; 2],
-}
-
-impl Picker {
-    pub fn new(backend: Backend, n: usize) -> Self {
-        Self { backend, n, every_cut: Default::default() }
+    /// As `list`, for sets that are at hand.
+    pub fn list_sets(&mut self, simd: impl Simd, cuts: &[u64], lookup: Lookup, backwards: bool) {
+        simd.enable(
+            #[inline(always)]
+            move || self.list(simd, cuts.len(), |node| cuts[node], lookup, backwards),
+        );
     }
 
-    pub fn every_cut(&self, nodes: usize, backwards: bool) -> EveryCut<'_> {
-        let (n, first) = (self.n, usize::from(backwards));
-        let picks = self.every_cut[first].get_or_init(|| {
-            let gap = move |node: usize, nth: usize| if node % 2 == first { nth } else { n - 1 - nth };
-            (0..BATCH).flat_map(|node| (0..n).map(move |nth| (node * 64 + gap(node, nth)) as Pick)).collect()
-        });
-        EveryCut { picks: &picks[..nodes * n], nodes, backwards }
-    }
-
-    /// Replaces `out` by the children of a batch. Nodes alternate in direction.
-    pub fn pick(&self, cuts: &[u64], order: usize, backwards: bool, out: &mut Picks) {
-        let list = &mut *out.list;
-        out.next = 0;
-        out.end = with_simd!(self.backend, simd => match order / PIECE {
-            0 | 1 => list_children::<2>(simd, cuts, backwards, list),
-            2 => list_children::<3>(simd, cuts, backwards, list),
-            _ => (0..cuts.len()).fold(0, |len, node| push_any(list, len, cuts[node], &NODES[node], backwards ^ (node % 2 == 1))),
-        });
+    /// Replaces the queue by the children of a batch, whose nodes alternate in direction.
+    /// Finding the cuts inside this loop overlaps their vector work with the scalar work here.
+    #[inline(always)]
+    pub fn list(
+        &mut self,
+        simd: impl Simd,
+        nodes: usize,
+        cuts_of: impl FnMut(usize) -> u64,
+        lookup: Lookup,
+        backwards: bool,
+    ) {
+        assert!((1..=BATCH).contains(&nodes));
+        let list = &mut *self.list;
+        self.next = 0;
+        self.end = match lookup {
+            Lookup::Even => push_all::<1>(simd, list, nodes, cuts_of, backwards),
+            Lookup::TwoPieces => push_all::<2>(simd, list, nodes, cuts_of, backwards),
+            Lookup::ThreePieces => push_all::<3>(simd, list, nodes, cuts_of, backwards),
+            Lookup::GapByGap => push_all::<0>(simd, list, nodes, cuts_of, backwards),
+        };
     }
 }
 
-fn list_children<const PIECES: usize>(simd: impl Simd, cuts: &[u64], backwards: bool, list: &mut List) -> usize {
-    simd.enable(
-        #[inline(always)]
-        move || {
-            let (first, mut len) = (usize::from(backwards), 0);
-            if backwards {
-                len = push::<PIECES, true>(simd, list, len, cuts[0], &NODES[0]);
-            }
-            let (pairs, odd_one) = cuts[first..].as_chunks::<2>();
-            for (pair, nodes) in pairs.iter().zip(NODES[first..].as_chunks::<2>().0) {
-                len = push::<PIECES, false>(simd, list, len, pair[0], &nodes[0]);
-                len = push::<PIECES, true>(simd, list, len, pair[1], &nodes[1]);
-            }
-            if let &[last] = odd_one {
-                len = push::<PIECES, false>(simd, list, len, last, &NODES[cuts.len() - 1]);
-            }
-            len
-        },
-    )
+/// Returns the length of the list. Each set takes `LOOKUPS` entries from the tables.
+#[inline(always)]
+fn push_all<const LOOKUPS: usize>(
+    simd: impl Simd,
+    list: &mut List,
+    nodes: usize,
+    mut cuts_of: impl FnMut(usize) -> u64,
+    backwards: bool,
+) -> usize {
+    let (mut node, mut len) = (usize::from(backwards), 0);
+    if backwards {
+        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(0), &NODES[0]);
+    }
+    while node + 1 < nodes {
+        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node), &NODES[node]);
+        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(node + 1), &NODES[node + 1]);
+        node += 2;
+    }
+    if node < nodes {
+        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node), &NODES[node]);
+    }
+    len
 }
 
 /// Appends one node's children to a list of length `len`, and returns the new length.
 #[inline(always)]
-fn push<const PIECES: usize, const BACKWARDS: bool>(
+fn push<const LOOKUPS: usize, const BACKWARDS: bool>(
     simd: impl Simd,
     list: &mut List,
     len: usize,
     cuts: u64,
     node: &[Pick; 8],
 ) -> usize {
-    let count = cuts.count_ones() as usize;
-    if count > 8 {
+    let (count, tables) = (cuts.count_ones() as usize, &GAPS[usize::from(BACKWARDS)]);
+    if LOOKUPS == 0 || count > 8 {
         return push_any(list, len, cuts, node, BACKWARDS);
     }
-    // Each piece's gaps go in front of those that are listed after them.
     let mut gaps = 0u64;
-    for nth in 0..PIECES {
-        let place = if BACKWARDS { nth } else { PIECES - 1 - nth };
-        let piece = (cuts >> (PIECE * place)) as usize % (1 << PIECE);
-        gaps = gaps.wrapping_shl(8 * piece.count_ones()) | GAPS[usize::from(BACKWARDS)][place][piece];
+    if LOOKUPS == 1 {
+        // The product has both pieces in its top bits.
+        let both = (cuts as u32).wrapping_mul(((1 << PIECE) + 1) << (32 - 2 * PIECE));
+        gaps = tables[EVEN][both as usize >> (32 - PIECE)];
+    } else {
+        // Each piece's gaps go in front of those that are listed after them.
+        for nth in 0..LOOKUPS {
+            let place = if BACKWARDS { nth } else { LOOKUPS - 1 - nth };
+            let piece = (cuts >> (PIECE * place)) as usize % (1 << PIECE);
+            gaps = gaps.wrapping_shl(8 * piece.count_ones()) | tables[place][piece];
+        }
     }
     list[len % MAX_PICKS..][..8].copy_from_slice(&simd.add_bytes(node, gaps));
-    len + count
+    len % MAX_PICKS + count
 }
 
 /// As `push`, for the sets that the tables do not cover.

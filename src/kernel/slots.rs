@@ -6,37 +6,41 @@
 use super::BATCH;
 use super::picks::{Pick, gap_of, node_of};
 
-/// Slots of `2 * HALF` bytes, for each order.
+/// How much a level is read through. No 16-bit offset can leave this, so loads need no bounds check.
+const REACH: usize = (1 << 16) + 512;
+
+/// Slots of `2 * HALF` bytes, for each order. The highest order comes first.
 pub(super) struct Slots<const HALF: usize> {
     bytes: Vec<u8>,
-    /// Where the first slot starts, on a cache line.
-    start: usize,
+    /// Where the root's slot starts, on a cache line.
+    root: usize,
 }
 
 impl<const HALF: usize> Slots<HALF> {
-    /// The spare bytes let a load start at any gap of the last slot. They also stagger the levels in the cache.
+    /// The spare bytes stagger the levels in the cache.
     const LEVEL: usize = BATCH * 2 * HALF + 576;
 
     pub fn new(orders: usize) -> Self {
-        let bytes = vec![0; orders * Self::LEVEL + 64];
-        let start = bytes.as_ptr().addr().wrapping_neg() % 64;
-        Self { bytes, start }
+        const { assert!(Self::LEVEL < REACH) };
+        let bytes = vec![0; orders * Self::LEVEL + REACH];
+        let root = bytes.as_ptr().addr().wrapping_neg() % 64 + (orders - 1) * Self::LEVEL;
+        Self { bytes, root }
     }
 
     #[inline(always)]
     pub fn level(&self, order: usize) -> Level<'_, HALF> {
-        Level(&self.bytes[self.start + order * Self::LEVEL..][..Self::LEVEL])
+        Level(&self.bytes[self.root - order * Self::LEVEL..][..REACH])
     }
 
     /// The level of `order` to read, and the slots of the next order to write.
     #[inline(always)]
-    pub fn parents_and_children(&mut self, order: usize) -> (Level<'_, HALF>, std::slice::ChunksExactMut<'_, u8>) {
-        let (parents, children) = self.bytes[self.start + order * Self::LEVEL..].split_at_mut(Self::LEVEL);
-        (Level(parents), children[..BATCH * 2 * HALF].chunks_exact_mut(2 * HALF))
+    pub fn parents_and_children(&mut self, order: usize) -> (Level<'_, HALF>, &mut [u8]) {
+        let (children, parents) = self.bytes[self.root - (order + 1) * Self::LEVEL..].split_at_mut(Self::LEVEL);
+        (Level(&parents[..REACH]), children)
     }
 
     pub fn root_mut(&mut self) -> &mut [u8] {
-        &mut self.bytes[self.start..][..2 * HALF]
+        &mut self.bytes[self.root..][..2 * HALF]
     }
 }
 
@@ -47,7 +51,7 @@ impl<'a, const HALF: usize> Level<'a, HALF> {
     /// The same slots, with offsets counted from `start`.
     #[inline(always)]
     pub fn from(self, start: usize) -> Self {
-        Self(&self.0[start..][..Slots::<HALF>::LEVEL - 128])
+        Self(&self.0[start..][..REACH - 128])
     }
 
     /// `N` bytes of a node's slot, from `offset`.
@@ -61,7 +65,7 @@ impl<'a, const HALF: usize> Level<'a, HALF> {
     pub fn cut<const N: usize>(self, pick: Pick) -> &'a [u8; N] {
         if HALF == 32 {
             // With 64-byte slots a pick is already an offset.
-            window(self.0, usize::from(pick) % (BATCH * 64))
+            window(self.0, pick.into())
         } else {
             self.read(node_of(pick), gap_of(pick))
         }

@@ -1,8 +1,7 @@
 //! Rings with one byte a stamp. A slot holds the pile, the appended stamp, and the pile again.
 
-use super::{Rings, for_constant};
-use crate::kernel::BATCH;
-use crate::kernel::picks::{EveryCut, Pick};
+use super::{Rings, for_constant, write_each_cut};
+use crate::kernel::picks::Pick;
 use crate::kernel::slots::{Level, Slots, put, write_records};
 use crate::simd::{Indices, LANES, Simd};
 
@@ -23,7 +22,7 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
             [false, true].map(|backwards| {
                 let index = |at: usize| {
                     let (record, place) = (at / n % n, at % n);
-                    (LANES - n + (if backwards { n - 1 - record } else { record } + place) % n) as u8
+                    ((if backwards { n - 1 - record } else { record } + place) % n) as u8
                 };
                 (0..n * n).step_by(64).map(|start| Indices(std::array::from_fn(|at| index(start + at)))).collect()
             })
@@ -36,16 +35,24 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
         self.slots.level(self.n - 1).from(HALF - self.n)
     }
 
-    fn gather_blocks<const STORES: usize>(&self, patterns: &[Vec<Indices>; 2], leaves: EveryCut<'_>, out: &mut [u8]) {
+    /// A parent's ring is used once, so it goes straight from its own parent's slot into a register.
+    fn gather_blocks<const STORES: usize>(
+        &self,
+        patterns: &[Vec<Indices>; 2],
+        parents: &[Pick],
+        backwards: bool,
+        out: &mut [u8],
+    ) {
         let simd = self.simd;
         simd.enable(
             #[inline(always)]
             move || {
-                let (parents, block) = (self.slots.level(self.n - 1), self.n * self.n);
-                let mut patterns = [0, 1].map(|nth| &patterns[nth ^ usize::from(leaves.backwards)][..STORES]);
-                for node in 0..leaves.nodes.min(BATCH) {
-                    let ring = *parents.read(node, 0);
-                    for (indices, out) in patterns[0].iter().zip(out[node * block..][..STORES * 64].as_chunks_mut().0) {
+                let n = self.n;
+                let (piles, newest) = (self.slots.level(n - 2).from(HALF - (n - 1)), lone_stamp::<LANES>(n - 1, n));
+                let mut patterns = [0, 1].map(|nth| &patterns[nth ^ usize::from(backwards)][..STORES]);
+                for (node, &pick) in parents.iter().enumerate() {
+                    let ring = with_stamp(piles.cut(pick), &newest);
+                    for (indices, out) in patterns[0].iter().zip(out[node * n * n..][..STORES * 64].as_chunks_mut().0) {
                         simd.gather(&ring, indices, out);
                     }
                     patterns = [patterns[1], patterns[0]];
@@ -55,6 +62,24 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
     }
 }
 
+/// `stamp` at one place, and zeros. It is hidden from the compiler, which would else split the vector around it.
+#[inline(always)]
+fn lone_stamp<const N: usize>(place: usize, stamp: usize) -> [u8; N] {
+    let mut stamps = [0; N];
+    stamps[place] = stamp as u8;
+    std::hint::black_box(stamps)
+}
+
+/// Puts in a stamp from `lone_stamp`, without a store of its own. The byte that it replaces must be no greater.
+#[inline(always)]
+fn with_stamp<const N: usize>(stamps: &[u8; N], newest: &[u8; N]) -> [u8; N] {
+    let mut merged = *stamps;
+    for at in 0..N {
+        merged[at] = merged[at].max(newest[at]);
+    }
+    merged
+}
+
 impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF, COPY> {
     fn grow(&mut self, order: usize, picks: &[Pick]) {
         self.simd.enable(
@@ -62,9 +87,9 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
             move || {
                 let (parents, children) = self.slots.parents_and_children(order);
                 let (leads, piles) = (parents.from(1), parents.from(HALF - (order + 1)));
-                for (&pick, slot) in picks.iter().zip(children) {
-                    put::<HALF>(slot, 0, *leads.cut(pick));
-                    slot[HALF - 1] = order as u8 + 2;
+                let newest = lone_stamp::<HALF>(HALF - 1, order + 2);
+                for (&pick, slot) in picks.iter().zip(children.chunks_exact_mut(2 * HALF)) {
+                    put(slot, 0, with_stamp(leads.cut(pick), &newest));
                     put::<HALF>(slot, HALF, *piles.cut(pick));
                 }
             },
@@ -82,14 +107,12 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
     }
 
     /// Gathering fills every byte of each store, where a copy of one record wastes the rest of its vector.
-    fn write_every_cut(&self, leaves: EveryCut<'_>, out: &mut [u8]) {
-        match &self.every_cut {
-            None => self.write(leaves.picks, out),
-            Some(patterns) => {
-                for_constant!(patterns[0].len(), STORES in [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] {
-                self.gather_blocks::<STORES>(patterns, leaves, out)
-            } else self.write(leaves.picks, out))
-            }
-        }
+    fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]) {
+        let Some(patterns) = &self.every_cut else {
+            return write_each_cut(self, (self.n, self.n), parents, backwards, out);
+        };
+        for_constant!(patterns[0].len(), STORES in [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] {
+            self.gather_blocks::<STORES>(patterns, parents, backwards, out)
+        } else unreachable!("a block of order 32 has 16 stores"));
     }
 }

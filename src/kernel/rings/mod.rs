@@ -7,8 +7,8 @@ mod text;
 
 pub(super) use bytes::ByteRings;
 
-use super::picks::{EveryCut, Pick};
-use crate::pile::Encoding;
+use super::picks::Pick;
+use crate::pile::{Encoding, MAX_ORDER};
 use crate::simd::Simd;
 use packed::PackedRings;
 use text::TextRings;
@@ -20,9 +20,28 @@ pub(super) trait Rings: Send {
     /// Writes the record of each leaf. It may scribble on the slack that follows them in `out`.
     fn write(&self, leaves: &[Pick], out: &mut [u8]);
 
-    /// As `write`, for foldings, where the pattern of cuts is known beforehand.
-    fn write_every_cut(&self, leaves: EveryCut<'_>, out: &mut [u8]) {
-        self.write(leaves.picks, out);
+    /// For foldings: takes picks of order n - 2, and writes all n leaves of each. The first parent
+    /// runs backwards or not as given, and after it they alternate.
+    fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]);
+}
+
+/// `write_every_cut` for rings with no faster way.
+fn write_each_cut(
+    rings: &mut impl Rings,
+    (n, record_bytes): (usize, usize),
+    parents: &[Pick],
+    backwards: bool,
+    out: &mut [u8],
+) {
+    rings.grow(n - 2, parents);
+    let mut leaves = [0; 2 * MAX_ORDER];
+    for (at, leaf) in leaves[..2 * n].iter_mut().enumerate() {
+        let (node, nth) = if at < n { (0, at) } else { (1, at - n) };
+        *leaf = (node * 64 + if backwards == (node == 0) { n - 1 - nth } else { nth }) as Pick;
+    }
+    for node in (0..parents.len()).step_by(2) {
+        rings.write(&leaves[..n * (parents.len() - node).min(2)], &mut out[node * n * record_bytes..]);
+        leaves[..2 * n].iter_mut().for_each(|leaf| *leaf += 2 * 64);
     }
 }
 

@@ -1,9 +1,9 @@
 //! Rings of packed bits. In a slot, the pile and the appended stamp end at the middle, and the pile
 //! starts again there. Bits move in pieces of seven bytes: what one 64-bit load holds after any shift.
 
-use super::{Rings, for_constant};
+use super::{Rings, for_constant, write_each_cut};
 use crate::kernel::BATCH;
-use crate::kernel::picks::{EveryCut, Pick, gap_of, node_of};
+use crate::kernel::picks::{Pick, gap_of, node_of};
 use crate::kernel::slots::{Level, Slots, put, window, write_records};
 use crate::pile::{Encoding, stamp_bits};
 use crate::simd::Simd;
@@ -55,7 +55,7 @@ impl<S: Simd, const HALF: usize, const PIECES: usize> PackedRings<S, HALF, PIECE
 
     #[inline(always)]
     fn pieces(level: Level<'_, HALF>, Start { byte, shift }: Start) -> [u64; PIECES] {
-        let bytes: &[u8; HALF] = level.read(0, usize::from(byte) % (BATCH * 2 * HALF));
+        let bytes: &[u8; HALF] = level.read(0, byte.into());
         std::array::from_fn(|nth| piece(bytes, 0, nth).wrapping_shr(shift.into()))
     }
 
@@ -79,7 +79,7 @@ impl<S: Simd, const HALF: usize, const PIECES: usize> Rings for PackedRings<S, H
                 let leads = Self::locate(picks, 8 * HALF + bits - PIECES * PIECE_BITS, bits, &mut leads);
                 let below_newest = (1 << (PIECE_BITS - bits)) - 1;
                 let newest = (order as u64 + 1) << (PIECE_BITS - bits);
-                for ((&lead, &start), slot) in leads.iter().zip(starts).zip(children) {
+                for ((&lead, &start), slot) in leads.iter().zip(starts).zip(children.chunks_exact_mut(2 * HALF)) {
                     let mut lead = Self::pieces(parents, lead);
                     lead[PIECES - 1] = lead[PIECES - 1] & below_newest | newest;
                     Self::put_pieces(&mut slot[HALF - PIECES * PIECE_BYTES..], lead);
@@ -113,29 +113,34 @@ impl<S: Simd, const HALF: usize, const PIECES: usize> Rings for PackedRings<S, H
         );
     }
 
-    fn write_every_cut(&self, leaves: EveryCut<'_>, out: &mut [u8]) {
-        let parents = self.slots.level(self.n - 1);
+    fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]) {
+        let sizes = (self.n, Encoding::Packed.record_bytes(self.n));
         // Only the orders that this `HALF` serves are compiled.
         if HALF == 16 {
             for_constant!(self.n, N in [14, 15, 16, 17, 18, 19, 20, 21, 22] {
-                write_rotations::<HALF, N>(parents, leaves, out)
-            } else self.write(leaves.picks, out));
+                self.grow(N - 2, parents); write_rotations::<HALF, N>(self.slots.level(N - 1), parents.len(), backwards, out)
+            } else write_each_cut(self, sizes, parents, backwards, out));
         } else if HALF == 32 {
             for_constant!(self.n, N in [23, 24, 25, 26, 27, 28, 29, 30, 31, 32] {
-                write_rotations::<HALF, N>(parents, leaves, out)
-            } else self.write(leaves.picks, out));
+                self.grow(N - 2, parents); write_rotations::<HALF, N>(self.slots.level(N - 1), parents.len(), backwards, out)
+            } else write_each_cut(self, sizes, parents, backwards, out));
         } else {
-            self.write(leaves.picks, out);
+            write_each_cut(self, sizes, parents, backwards, out);
         }
     }
 }
 
 /// With the order known, every offset and shift of a parent's records is a constant.
-fn write_rotations<const HALF: usize, const N: usize>(parents: Level<'_, HALF>, leaves: EveryCut<'_>, out: &mut [u8]) {
+fn write_rotations<const HALF: usize, const N: usize>(
+    parents: Level<'_, HALF>,
+    nodes: usize,
+    backwards: bool,
+    out: &mut [u8],
+) {
     let block = N * Encoding::Packed.record_bytes(N);
-    for node in 0..leaves.nodes.min(BATCH) {
+    for node in 0..nodes.min(BATCH) {
         let (slot, out) = (parents.read(node, 0), &mut out[node * block..][..block + 8]);
-        if leaves.backwards ^ (node % 2 == 1) {
+        if backwards ^ (node % 2 == 1) {
             write_block::<HALF, N, true>(slot, out);
         } else {
             write_block::<HALF, N, false>(slot, out);

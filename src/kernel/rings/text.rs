@@ -1,7 +1,7 @@
 //! Rings of text. Each stamp is followed by a space, and a leaf's last space becomes its line feed.
 
 use super::Rings;
-use crate::kernel::picks::{EveryCut, Pick, gap_of, node_of};
+use crate::kernel::picks::{Pick, gap_of, node_of};
 use crate::kernel::slots::{Slots, put, write_records};
 use crate::kernel::{BATCH, first_gaps};
 use crate::pile::Encoding;
@@ -53,13 +53,15 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                 let newest_text = if newest < 10 { [ones, b' ', 0] } else { [tens, ones, b' '] };
                 let pile_bytes = Encoding::Text.record_bytes(stamps);
                 let ring_bytes = Encoding::Text.record_bytes(stamps + 1);
-                for ((&pick, slot), child_wide) in picks.iter().zip(children).zip(&mut below[0]) {
+                for ((&pick, slot), child_wide) in
+                    picks.iter().zip(children.chunks_exact_mut(2 * LINE)).zip(&mut below[0])
+                {
                     let (node, gap) = (node_of(pick), gap_of(pick));
                     let wide = above[order][node];
-                    let pile: [u8; LINE] = *parents.read(node, offset_of(gap, wide));
-                    put(slot, 0, pile);
+                    let pile: &[u8; LINE] = parents.read(node, offset_of(gap, wide));
+                    put(slot, 0, *pile);
                     put(slot, pile_bytes, newest_text);
-                    put(slot, ring_bytes, pile);
+                    put(slot, ring_bytes, *pile);
                     let turned = (wide >> gap | wide << (stamps - gap)) & first_gaps(stamps);
                     *child_wide = turned | u64::from(newest >= 10) << stamps;
                 }
@@ -89,15 +91,16 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
     }
 
     /// From one cut to the next, the offset moves by the width of one stamp.
-    fn write_every_cut(&self, leaves: EveryCut<'_>, out: &mut [u8]) {
+    fn write_every_cut(&mut self, picks: &[Pick], backwards: bool, out: &mut [u8]) {
+        self.grow(self.n - 2, picks);
         self.simd.enable(
             #[inline(always)]
             move || {
                 let (n, parents) = (self.n, self.slots.level(self.n - 1));
                 let line_bytes = Encoding::Text.record_bytes(n);
                 let line_feed = self.line_feed;
-                for (node, &wide) in self.wide[n - 1][..leaves.nodes].iter().enumerate() {
-                    let backwards = leaves.backwards ^ (node % 2 == 1);
+                for (node, &wide) in self.wide[n - 1][..picks.len()].iter().enumerate() {
+                    let backwards = backwards ^ (node % 2 == 1);
                     let mut offset = if backwards { offset_of(n - 1, wide) as u8 } else { 0 };
                     // The widths still to pass, nearest first.
                     let mut widths = if backwards { (wide << (64 - n) << 1).reverse_bits() } else { wide };
@@ -106,7 +109,7 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                     write_records::<LINE, _>(
                         lines,
                         line_bytes,
-                        &leaves.picks[..n],
+                        &[(); 64][..n],
                         #[inline(always)]
                         |_, line| {
                             end_line(parents.read(node, offset.into()), &line_feed, line);
