@@ -20,8 +20,7 @@ impl Memo {
     }
 
     fn with_slots(slots: usize) -> Self {
-        let out_of_memory = |_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<Slot>());
-        Self { memory: Zeroed::new(slots * size_of::<Slot>()).unwrap_or_else(out_of_memory), len: 0 }
+        Self { memory: Zeroed::or_abort(slots * size_of::<Slot>()), len: 0 }
     }
 
     #[inline(always)]

@@ -41,6 +41,8 @@ fn address_space() -> Option<u64> {
     None
 }
 
+const HUGE_PAGE: usize = 2 << 20;
+
 /// Zeroed memory. A large amount comes straight from the system, in huge pages where it offers them.
 pub(crate) enum Zeroed {
     Small(Vec<u64>),
@@ -50,7 +52,7 @@ pub(crate) enum Zeroed {
 impl Zeroed {
     /// `bytes` must be a multiple of 8, and of the size of the items that it will hold.
     pub fn new(bytes: usize) -> Result<Self> {
-        if bytes < 1 << 20 {
+        if bytes < HUGE_PAGE / 2 {
             return Ok(Self::Small(vec![0; bytes / 8]));
         }
         let refused = |error| Error::OutOfReach(format!("cannot get {} of memory: {error}", rough_size(bytes as u128)));
@@ -58,6 +60,16 @@ impl Zeroed {
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self::Large(map))
+    }
+
+    /// As `new`, but ends the process when memory runs out, as a `Vec` does.
+    pub fn or_abort(bytes: usize) -> Self {
+        Self::new(bytes).unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<u64>()))
+    }
+
+    /// As `or_abort`, for any size. A large one becomes whole huge pages, each of which takes one page fault.
+    pub fn at_least(bytes: usize) -> Self {
+        Self::or_abort(bytes.next_multiple_of(if bytes < HUGE_PAGE / 2 { 8 } else { HUGE_PAGE }))
     }
 
     #[inline(always)]
