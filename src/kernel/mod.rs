@@ -118,7 +118,7 @@ impl Walker {
             return false;
         }
         let leaves = self.pending[n - 1].take(usize::MAX);
-        if let Some(rings) = &self.rings {
+        if let Some(rings) = &mut self.rings {
             rings.write(leaves, out.extend(leaves.len() * self.record_bytes));
         }
         true

@@ -82,24 +82,24 @@ pub(super) fn put<const N: usize>(bytes: &mut [u8], at: usize, value: [u8; N]) {
     bytes[at..at + N].as_chunks_mut().0[0] = value;
 }
 
-/// Calls `write` for each item with the `N` bytes of `out` at which its record starts. Those
-/// bytes may overlap the next record's. Four records share one bounds check.
+/// Calls `write` with the number of each record, and the `room` bytes of `out` at which it starts.
+/// Those may overlap the next record's. With `room` a constant, four records share one bounds check.
 #[inline(always)]
-pub(super) fn write_records<const N: usize, T: Copy>(
+pub(super) fn write_records(
     mut out: &mut [u8],
-    record_bytes: usize,
-    items: &[T],
-    mut write: impl FnMut(T, &mut [u8; N]),
+    (record_bytes, room): (usize, usize),
+    records: usize,
+    mut write: impl FnMut(usize, &mut [u8]),
 ) {
-    let (stride, (fours, rest)) = (record_bytes.min(N), items.as_chunks::<4>());
-    for four in fours {
-        let room = &mut out[..4 * N];
-        for (nth, &item) in four.iter().enumerate() {
-            write(item, &mut room[nth * stride..][..N].as_chunks_mut().0[0]);
+    let stride = record_bytes.min(room);
+    for four in 0..records / 4 {
+        let rooms = &mut out[..4 * room];
+        for nth in 0..4 {
+            write(4 * four + nth, &mut rooms[nth * stride..][..room]);
         }
         out = &mut out[4 * stride..];
     }
-    for (nth, &item) in rest.iter().enumerate() {
-        write(item, &mut out[nth * stride..][..N].as_chunks_mut().0[0]);
+    for nth in 0..records % 4 {
+        write(records / 4 * 4 + nth, &mut out[nth * stride..][..room]);
     }
 }

@@ -1,7 +1,7 @@
 //! The AVX2 back end.
 #![allow(unsafe_code)]
 
-use super::{Indices, Lanes, Simd};
+use super::{Indices, Lanes, Shifts, Simd};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -24,6 +24,20 @@ impl Avx2 {
 fn enabled<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
+
+#[repr(align(32))]
+struct Aligned<T>(T);
+
+/// From a `Shifts` on: the distance for each of four words.
+static DISTANCES: Aligned<[u64; 260]> = {
+    let mut distances = [0; _];
+    let mut at = 0;
+    while at < 256 {
+        distances[at] = Shifts(at as u8).distances()[at / 2 % 2] as u64;
+        at += 1;
+    }
+    Aligned(distances)
+};
 
 impl Simd for Avx2 {
     const GATHERS_FAST: bool = true;
@@ -76,5 +90,21 @@ impl Simd for Avx2 {
                 _mm256_xor_si256(_mm256_shuffle_epi8(_mm256_broadcastsi128_si256(low), indices), correction)
             });
         }
+    }
+
+    #[inline(always)]
+    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
+        // Bits cannot shift from one word to the next. So each word gets seven bytes and a spare one to
+        // shift from, and the spare is squeezed out afterwards.
+        const SPREAD: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 7, 8, 9, 10, 11, 12, 13, 14];
+        const SQUEEZE: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 15, 15];
+        let distances: [u64; 4] = DISTANCES.0[shifts.0.into()..].as_chunks().0[0];
+        // SAFETY: `self` proves AVX2, and the intrinsics touch registers only.
+        cast(unsafe {
+            let words = _mm256_shuffle_epi8(_mm256_set_m128i(cast(*sources[1]), cast(*sources[0])), cast([SPREAD; 2]));
+            let shifted = _mm256_srlv_epi64(words, cast(distances));
+            let kept = _mm256_and_si256(_mm256_shuffle_epi8(shifted, cast([SQUEEZE; 2])), cast(*keep));
+            _mm256_or_si256(kept, cast(*set))
+        })
     }
 }

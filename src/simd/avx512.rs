@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::avx2::Avx2;
-use super::{Indices, Lanes, Simd};
+use super::{Indices, Lanes, Shifts, Simd};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -64,5 +64,10 @@ impl Simd for Avx512 {
     fn gather(self, source: &Lanes, indices: &Indices, out: &mut [u8; 64]) {
         // SAFETY: `self` proves AVX-512 VBMI, and the intrinsics touch registers only.
         *out = cast(unsafe { _mm512_permutexvar_epi8(cast(indices.0), _mm512_zextsi256_si512(cast(*source))) });
+    }
+
+    #[inline(always)]
+    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
+        self.0.shift_pair(sources, shifts, keep, set)
     }
 }

@@ -14,6 +14,9 @@ use crate::named::named_enum;
 
 pub(crate) const LANES: usize = 32;
 
+/// The bytes that [`Simd::shift_pair`] keeps of each source: seven for each 64-bit word.
+pub(crate) const WINDOW_BYTES: usize = 14;
+
 /// One vector of bytes. Every byte that is compared must be below 128.
 pub(crate) type Lanes = [u8; LANES];
 
@@ -21,6 +24,22 @@ pub(crate) type Lanes = [u8; LANES];
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Indices(pub [u8; 64]);
+
+/// The two distances of a [`Simd::shift_pair`], each below 8, as an index that needs no more scaling.
+#[derive(Clone, Copy)]
+pub(crate) struct Shifts(u8);
+
+impl Shifts {
+    #[inline(always)]
+    pub fn new(first: u8, second: u8) -> Self {
+        Self(first << 2 | second << 5)
+    }
+
+    #[inline(always)]
+    const fn distances(self) -> [u8; 2] {
+        [self.0 >> 2 & 7, self.0 >> 5]
+    }
+}
 
 pub(crate) trait Simd: Copy + Send + 'static {
     /// Whether `gather` is faster than copying records one by one.
@@ -43,6 +62,10 @@ pub(crate) trait Simd: Copy + Send + 'static {
 
     /// Byte i of the result is `source[indices[i]]`. Indices must be below 32.
     fn gather(self, source: &Lanes, indices: &Indices, out: &mut [u8; 64]);
+
+    /// Shifts two little-endian numbers right, keeps the bits in `keep`, and sets those in `set`.
+    /// `keep` may cover only the first `WINDOW_BYTES` of each half.
+    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2];
 }
 
 named_enum! {

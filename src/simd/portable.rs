@@ -1,6 +1,6 @@
 //! The back end for any CPU: eight lanes at a time in a 64-bit word.
 
-use super::{Indices, LANES, Lanes, Simd};
+use super::{Indices, LANES, Lanes, Shifts, Simd};
 
 const ONES: u64 = 0x0101_0101_0101_0101;
 const TOPS: u64 = 0x80 * ONES;
@@ -55,5 +55,15 @@ impl Simd for Portable {
     #[inline(always)]
     fn gather(self, source: &Lanes, indices: &Indices, out: &mut [u8; 64]) {
         *out = indices.0.map(|index| source[usize::from(index) % LANES]);
+    }
+
+    #[inline(always)]
+    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
+        let ([keep, set], [first, second]) = ([keep, set].map(|lanes| lanes.as_chunks::<16>().0), sources);
+        let shifted = |source: &[u8; 16], half: usize| {
+            let bits = u128::from_le_bytes(*source) >> shifts.distances()[half];
+            (bits & u128::from_le_bytes(keep[half]) | u128::from_le_bytes(set[half])).to_le_bytes()
+        };
+        [shifted(first, 0), shifted(second, 1)]
     }
 }

@@ -96,12 +96,14 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
         );
     }
 
-    fn write(&self, leaves: &[Pick], out: &mut [u8]) {
+    fn write(&mut self, leaves: &[Pick], out: &mut [u8]) {
         self.simd.enable(
             #[inline(always)]
             move || {
                 let parents = self.last_level();
-                write_records::<COPY, _>(out, self.n, leaves, |pick, room| *room = *parents.cut(pick));
+                write_records(out, (self.n, COPY), leaves.len(), |leaf, room| {
+                    put::<COPY>(room, 0, *parents.cut(leaves[leaf]))
+                });
             },
         );
     }
@@ -109,7 +111,8 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
     /// Gathering fills every byte of each store, where a copy of one record wastes the rest of its vector.
     fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]) {
         let Some(patterns) = &self.every_cut else {
-            return write_each_cut(self, (self.n, self.n), parents, backwards, out);
+            self.grow(self.n - 2, parents);
+            return write_each_cut(self, (self.n, self.n), parents.len(), backwards, out);
         };
         for_constant!(patterns[0].len(), STORES in [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] {
             self.gather_blocks::<STORES>(patterns, parents, backwards, out)

@@ -3,6 +3,7 @@
 
 mod bytes;
 mod packed;
+mod packed_blocks;
 mod text;
 
 pub(super) use bytes::ByteRings;
@@ -18,29 +19,28 @@ pub(super) trait Rings: Send {
     fn grow(&mut self, order: usize, picks: &[Pick]);
 
     /// Writes the record of each leaf. It may scribble on the slack that follows them in `out`.
-    fn write(&self, leaves: &[Pick], out: &mut [u8]);
+    fn write(&mut self, leaves: &[Pick], out: &mut [u8]);
 
     /// For foldings: takes picks of order n - 2, and writes all n leaves of each. The first parent
     /// runs backwards or not as given, and after it they alternate.
     fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]);
 }
 
-/// `write_every_cut` for rings with no faster way.
+/// The leaves of `write_every_cut` by way of `write`, once their parents are built.
 fn write_each_cut(
     rings: &mut impl Rings,
     (n, record_bytes): (usize, usize),
-    parents: &[Pick],
+    parents: usize,
     backwards: bool,
     out: &mut [u8],
 ) {
-    rings.grow(n - 2, parents);
     let mut leaves = [0; 2 * MAX_ORDER];
     for (at, leaf) in leaves[..2 * n].iter_mut().enumerate() {
         let (node, nth) = if at < n { (0, at) } else { (1, at - n) };
         *leaf = (node * 64 + if backwards == (node == 0) { n - 1 - nth } else { nth }) as Pick;
     }
-    for node in (0..parents.len()).step_by(2) {
-        rings.write(&leaves[..n * (parents.len() - node).min(2)], &mut out[node * n * record_bytes..]);
+    for node in (0..parents).step_by(2) {
+        rings.write(&leaves[..n * (parents - node).min(2)], &mut out[node * n * record_bytes..]);
         leaves[..2 * n].iter_mut().for_each(|leaf| *leaf += 2 * 64);
     }
 }
@@ -66,10 +66,12 @@ pub(super) fn new<S: Simd>(simd: S, n: usize, encoding: Encoding) -> Box<dyn Rin
         (Encoding::Bytes, ..=16) => Box::new(ByteRings::<S, 32, 16>::new(simd, n)),
         (Encoding::Bytes, ..=32) => Box::new(ByteRings::<S, 32, 32>::new(simd, n)),
         (Encoding::Bytes, _) => Box::new(ByteRings::<S, 64, 64>::new(simd, n)),
-        (Encoding::Packed, ..=14) => Box::new(PackedRings::<S, 16, 2>::new(simd, n)),
-        (Encoding::Packed, ..=21) => Box::new(PackedRings::<S, 32, 3>::new(simd, n)),
-        (Encoding::Packed, _) => Box::new(PackedRings::<S, 64, 7>::new(simd, n)),
+        (Encoding::Packed, ..=14) => Box::new(PackedRings::<S, 16>::new(simd, n)),
+        (Encoding::Packed, ..=28) => Box::new(PackedRings::<S, 32>::new(simd, n)),
+        (Encoding::Packed, _) => Box::new(PackedRings::<S, 64>::new(simd, n)),
+        (Encoding::Text, ..=40) => Box::new(TextRings::<S, 40>::new(simd, n)),
         (Encoding::Text, ..=48) => Box::new(TextRings::<S, 48>::new(simd, n)),
+        (Encoding::Text, ..=64) => Box::new(TextRings::<S, 64>::new(simd, n)),
         (Encoding::Text, ..=96) => Box::new(TextRings::<S, 96>::new(simd, n)),
         (Encoding::Text, _) => Box::new(TextRings::<S, 192>::new(simd, n)),
     }

@@ -1,111 +1,147 @@
 //! Rings of packed bits. In a slot, the pile and the appended stamp end at the middle, and the pile
-//! starts again there. Bits move in pieces of seven bytes: what one 64-bit load holds after any shift.
+//! starts again there. Bits move in windows of 14 bytes, two at a time.
 
-use super::{Rings, for_constant, write_each_cut};
+use super::packed_blocks::write_blocks;
+use super::{Rings, write_each_cut};
 use crate::kernel::BATCH;
-use crate::kernel::picks::{Pick, gap_of, node_of};
-use crate::kernel::slots::{Level, Slots, put, window, write_records};
+use crate::kernel::picks::Pick;
+use crate::kernel::slots::{Level, Slots, put, write_records};
 use crate::pile::{Encoding, stamp_bits};
-use crate::simd::Simd;
+use crate::simd::{LANES, Lanes, Shifts, Simd, WINDOW_BYTES};
+use bytemuck::{cast, cast_ref, cast_slice_mut};
 
-const PIECE_BYTES: usize = 7;
-const PIECE_BITS: usize = 8 * PIECE_BYTES;
+const WINDOW_BITS: usize = 8 * WINDOW_BYTES;
 
-/// Records of up to `PIECES` pieces, which must be shorter than `HALF` bytes.
-pub(super) struct PackedRings<S, const HALF: usize, const PIECES: usize> {
+/// Records of up to `HALF / 16` windows.
+pub(super) struct PackedRings<S, const HALF: usize> {
     simd: S,
     n: usize,
     slots: Slots<HALF>,
+    /// For each window of a record, the bits that belong to it, in both halves.
+    record_masks: [Lanes; 4],
+    starts: Starts,
 }
 
-/// A bit of a level's slots.
-#[derive(Clone, Copy, Default)]
-struct Start {
-    byte: u16,
-    shift: u16,
+/// Pairs of places in a level's slots.
+struct Starts {
+    /// Two 16-bit halves each: picks before `locate`, and the offsets of bytes after it.
+    pairs: [u32; BATCH],
+    shifts: [Shifts; BATCH],
 }
 
-/// The bits of piece `nth` that belong to a record of `n` stamps.
-#[inline(always)]
-fn in_record(n: usize, nth: usize) -> u64 {
-    (1 << (n * stamp_bits(n)).saturating_sub(nth * PIECE_BITS).min(PIECE_BITS)) - 1
+/// Multiplying by this puts a number in both halves of a pair.
+const BOTH: u32 = 0x1_0001;
+
+impl Starts {
+    /// Finds where each pick's rotation starts, given the bit of a slot at which gap 0's does in either half.
+    #[inline(always)]
+    fn locate<const HALF: usize>(&mut self, pairs: usize, gap_zero: [usize; 2], bits: usize) {
+        let gap_zero: u32 = cast(gap_zero.map(|bit| bit as u16));
+        // Whole vectors are cheaper than a scalar tail, and no stale pair can overflow a half.
+        for (pair, shifts) in self.pairs.iter_mut().zip(&mut self.shifts).take(pairs.next_multiple_of(32)) {
+            let bit = (*pair & (63 * BOTH)) * bits as u32 + gap_zero;
+            let node = *pair >> 6 & ((BATCH as u32 - 1) * BOTH);
+            *pair = node * 2 * HALF as u32 + (bit >> 3 & (0xFF * BOTH));
+            let [first, second]: [u16; 2] = cast(bit & (7 * BOTH));
+            *shifts = Shifts::new(first as u8, second as u8);
+        }
+    }
+
+    /// Window `nth` from each start of a pair, as the sources and shifts of `shift_pair`.
+    #[inline(always)]
+    fn windows<'a, const HALF: usize>(
+        &self,
+        pair: usize,
+        level: Level<'a, HALF>,
+        nth: usize,
+    ) -> ([&'a [u8; 16]; 2], Shifts) {
+        let [first, second]: &[u16; 2] = cast_ref(&self.pairs[pair]);
+        let source = |&byte: &u16| level.read(0, usize::from(byte) + nth * WINDOW_BYTES);
+        ([source(first), source(second)], self.shifts[pair])
+    }
 }
 
-/// Piece `nth` of the bits from bit `start`. Its top byte is not to be trusted.
-#[inline(always)]
-fn piece(bytes: &[u8], start: usize, nth: usize) -> u64 {
-    u64::from_le_bytes(*window(bytes, start / 8 + nth * PIECE_BYTES)) >> (start % 8)
+/// The first `bits` bits of a window, or all of them.
+pub(super) const fn window_mask(bits: usize) -> u128 {
+    (1 << if bits < WINDOW_BITS { bits } else { WINDOW_BITS }) - 1
 }
 
-impl<S: Simd, const HALF: usize, const PIECES: usize> PackedRings<S, HALF, PIECES> {
+pub(super) fn halves(low: u128, high: u128) -> Lanes {
+    cast([low.to_le_bytes(), high.to_le_bytes()])
+}
+
+impl<S: Simd, const HALF: usize> PackedRings<S, HALF> {
+    const WINDOWS: usize = HALF / 16;
+
     pub fn new(simd: S, n: usize) -> Self {
-        Self { simd, n, slots: Slots::new(n) }
-    }
-
-    /// Where each pick's rotation starts, given the bit of a slot at which gap 0's does.
-    /// As a loop of its own, this runs in vectors.
-    #[inline(always)]
-    fn locate<'a>(picks: &[Pick], gap_zero: usize, bits: usize, starts: &'a mut [Start; BATCH]) -> &'a [Start] {
-        for (start, &pick) in starts.iter_mut().zip(picks) {
-            let bit = gap_of(pick) as u16 * bits as u16 + gap_zero as u16;
-            *start = Start { byte: (node_of(pick) * 2 * HALF) as u16 + bit / 8, shift: bit % 8 };
-        }
-        &starts[..picks.len()]
-    }
-
-    #[inline(always)]
-    fn pieces(level: Level<'_, HALF>, Start { byte, shift }: Start) -> [u64; PIECES] {
-        let bytes: &[u8; HALF] = level.read(0, byte.into());
-        std::array::from_fn(|nth| piece(bytes, 0, nth).wrapping_shr(shift.into()))
-    }
-
-    /// Each store covers the untrusted byte of the one before it.
-    #[inline(always)]
-    fn put_pieces(out: &mut [u8], pieces: [u64; PIECES]) {
-        for (nth, piece) in pieces.into_iter().enumerate() {
-            put(out, nth * PIECE_BYTES, piece.to_le_bytes());
-        }
+        let mask = |nth: usize| window_mask((n * stamp_bits(n)).saturating_sub(nth * WINDOW_BITS));
+        let record_masks = std::array::from_fn(|nth| halves(mask(nth), mask(nth)));
+        let starts = Starts { pairs: [0; _], shifts: [Shifts::new(0, 0); _] };
+        Self { simd, n, slots: Slots::new(n), record_masks, starts }
     }
 }
 
-impl<S: Simd, const HALF: usize, const PIECES: usize> Rings for PackedRings<S, HALF, PIECES> {
+impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
     fn grow(&mut self, order: usize, picks: &[Pick]) {
-        self.simd.enable(
+        let (simd, bits, whole) = (self.simd, stamp_bits(self.n), window_mask(WINDOW_BITS));
+        // The last window before the middle ends with the appended stamp.
+        let keep = halves(whole >> bits, whole);
+        let newest = halves((order as u128 + 1) << (WINDOW_BITS - bits), 0);
+        simd.enable(
             #[inline(always)]
             move || {
-                let (bits, [mut leads, mut starts]) = (stamp_bits(self.n), [[Start::default(); BATCH]; 2]);
+                let (picks, lead_bytes) = (&picks[..picks.len().min(BATCH)], Self::WINDOWS * WINDOW_BYTES);
+                let gap_zero = [8 * (HALF - lead_bytes) + bits, 8 * HALF - (order + 1) * bits];
+                self.starts.pairs.iter_mut().zip(picks).for_each(|(pair, &pick)| *pair = u32::from(pick) * BOTH);
+                self.starts.locate::<HALF>(picks.len(), gap_zero, bits);
                 let (parents, children) = self.slots.parents_and_children(order);
-                let starts = Self::locate(picks, 8 * HALF - (order + 1) * bits, bits, &mut starts);
-                let leads = Self::locate(picks, 8 * HALF + bits - PIECES * PIECE_BITS, bits, &mut leads);
-                let below_newest = (1 << (PIECE_BITS - bits)) - 1;
-                let newest = (order as u64 + 1) << (PIECE_BITS - bits);
-                for ((&lead, &start), slot) in leads.iter().zip(starts).zip(children.chunks_exact_mut(2 * HALF)) {
-                    let mut lead = Self::pieces(parents, lead);
-                    lead[PIECES - 1] = lead[PIECES - 1] & below_newest | newest;
-                    Self::put_pieces(&mut slot[HALF - PIECES * PIECE_BYTES..], lead);
-                    Self::put_pieces(&mut slot[HALF..], Self::pieces(parents, start));
+                for (node, slot) in children.chunks_exact_mut(2 * HALF).take(picks.len()).enumerate() {
+                    let mut piles = [[0; 16]; 4];
+                    for (nth, pile) in piles[..Self::WINDOWS].iter_mut().enumerate() {
+                        let (sources, shifts) = self.starts.windows(node, parents, nth);
+                        let is_last = nth + 1 == Self::WINDOWS;
+                        let (keep, set) = if is_last { (keep, newest) } else { (halves(whole, whole), [0; LANES]) };
+                        let lead;
+                        [lead, *pile] = simd.shift_pair(sources, shifts, &keep, &set);
+                        put(slot, HALF - lead_bytes + nth * WINDOW_BYTES, lead);
+                    }
+                    // Each store covers the two spare bytes of the one before it.
+                    for (nth, &pile) in piles[..Self::WINDOWS].iter().enumerate() {
+                        put(slot, HALF + nth * WINDOW_BYTES, pile);
+                    }
                 }
             },
         );
     }
 
-    fn write(&self, leaves: &[Pick], out: &mut [u8]) {
-        self.simd.enable(
+    fn write(&mut self, leaves: &[Pick], out: &mut [u8]) {
+        let (simd, n, bits) = (self.simd, self.n, stamp_bits(self.n));
+        simd.enable(
             #[inline(always)]
             move || {
-                let (n, bits, mut starts) = (self.n, stamp_bits(self.n), [Start::default(); BATCH]);
-                let (parents, record_bytes) = (self.slots.level(n - 1), Encoding::Packed.record_bytes(n));
-                let masks: [u64; PIECES] = std::array::from_fn(|nth| in_record(n, nth));
-                for (nth, picks) in leaves.chunks(BATCH).enumerate() {
-                    let starts = Self::locate(picks, 8 * HALF - n * bits, bits, &mut starts);
-                    write_records::<HALF, _>(
-                        &mut out[nth * BATCH * record_bytes..],
-                        record_bytes,
-                        starts,
+                let (parents, masks) = (self.slots.level(n - 1), self.record_masks);
+                let record_bytes = Encoding::Packed.record_bytes(n).min(HALF);
+                for (nth, picks) in leaves.chunks(2 * BATCH).enumerate() {
+                    let pairs = picks.len().div_ceil(2).min(BATCH);
+                    cast_slice_mut(&mut self.starts.pairs)[..picks.len()].copy_from_slice(picks);
+                    self.starts.locate::<HALF>(pairs, [8 * HALF - n * bits; 2], bits);
+                    let out = &mut out[nth * 2 * BATCH * record_bytes..];
+                    write_records(
+                        out,
+                        (2 * record_bytes, 2 * HALF),
+                        pairs,
                         #[inline(always)]
-                        |start, room| {
-                            let pieces = Self::pieces(parents, start);
-                            Self::put_pieces(room, std::array::from_fn(|nth| pieces[nth] & masks[nth]));
+                        |pair, room| {
+                            let mut seconds = [[0; 16]; 4];
+                            for (nth, second) in seconds[..Self::WINDOWS].iter_mut().enumerate() {
+                                let (sources, shifts) = self.starts.windows(pair, parents, nth);
+                                let first;
+                                [first, *second] = simd.shift_pair(sources, shifts, &masks[nth], &[0; LANES]);
+                                put(room, nth * WINDOW_BYTES, first);
+                            }
+                            for (nth, &second) in seconds[..Self::WINDOWS].iter().enumerate() {
+                                put(room, record_bytes + nth * WINDOW_BYTES, second);
+                            }
                         },
                     );
                 }
@@ -114,58 +150,10 @@ impl<S: Simd, const HALF: usize, const PIECES: usize> Rings for PackedRings<S, H
     }
 
     fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]) {
-        let sizes = (self.n, Encoding::Packed.record_bytes(self.n));
-        // Only the orders that this `HALF` serves are compiled.
-        if HALF == 16 {
-            for_constant!(self.n, N in [14, 15, 16, 17, 18, 19, 20, 21, 22] {
-                self.grow(N - 2, parents); write_rotations::<HALF, N>(self.slots.level(N - 1), parents.len(), backwards, out)
-            } else write_each_cut(self, sizes, parents, backwards, out));
-        } else if HALF == 32 {
-            for_constant!(self.n, N in [23, 24, 25, 26, 27, 28, 29, 30, 31, 32] {
-                self.grow(N - 2, parents); write_rotations::<HALF, N>(self.slots.level(N - 1), parents.len(), backwards, out)
-            } else write_each_cut(self, sizes, parents, backwards, out));
-        } else {
-            write_each_cut(self, sizes, parents, backwards, out);
+        let n = self.n;
+        self.grow(n - 2, parents);
+        if !write_blocks(self.simd, n, self.slots.level(n - 1), (parents.len(), backwards), out) {
+            write_each_cut(self, (n, Encoding::Packed.record_bytes(n)), parents.len(), backwards, out);
         }
-    }
-}
-
-/// With the order known, every offset and shift of a parent's records is a constant.
-fn write_rotations<const HALF: usize, const N: usize>(
-    parents: Level<'_, HALF>,
-    nodes: usize,
-    backwards: bool,
-    out: &mut [u8],
-) {
-    let block = N * Encoding::Packed.record_bytes(N);
-    for node in 0..nodes.min(BATCH) {
-        let (slot, out) = (parents.read(node, 0), &mut out[node * block..][..block + 8]);
-        if backwards ^ (node % 2 == 1) {
-            write_block::<HALF, N, true>(slot, out);
-        } else {
-            write_block::<HALF, N, false>(slot, out);
-        }
-    }
-}
-
-#[inline(always)]
-fn write_block<const HALF: usize, const N: usize, const BACKWARDS: bool>(slot: &[u8; 64], out: &mut [u8]) {
-    seq_macro::seq!(RECORD in 0..32 {
-        write_rotation::<HALF, N>(slot, RECORD, BACKWARDS, out);
-    });
-}
-
-#[inline(always)]
-fn write_rotation<const HALF: usize, const N: usize>(slot: &[u8; 64], record: usize, backwards: bool, out: &mut [u8]) {
-    let Some(gap_from_end) = (N - 1).checked_sub(record) else { return };
-    let (bits, record_bytes) = (stamp_bits(N), Encoding::Packed.record_bytes(N));
-    let (ring_start, turn) = (8 * HALF - N * bits, bits * if backwards { gap_from_end } else { record });
-    if N * bits == 64 {
-        return put(out, record * record_bytes, piece(slot, ring_start, 0).rotate_right(turn as u32).to_le_bytes());
-    }
-    let last = (record_bytes - 1) / PIECE_BYTES;
-    for nth in 0..=last {
-        let mask = if nth == last { in_record(N, nth) } else { u64::MAX };
-        put(out, record * record_bytes + nth * PIECE_BYTES, (piece(slot, ring_start + turn, nth) & mask).to_le_bytes());
     }
 }

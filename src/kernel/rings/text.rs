@@ -29,7 +29,7 @@ impl<S: Simd, const LINE: usize> TextRings<S, LINE> {
 }
 
 #[inline(always)]
-fn end_line<const LINE: usize>(stamps: &[u8; LINE], line_feed: &[u8; LINE], line: &mut [u8; LINE]) {
+fn end_line<const LINE: usize>(stamps: &[u8; LINE], line_feed: &[u8; LINE], line: &mut [u8]) {
     for at in 0..LINE {
         line[at] = stamps[at] ^ line_feed[at];
     }
@@ -69,21 +69,22 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
         );
     }
 
-    fn write(&self, leaves: &[Pick], out: &mut [u8]) {
+    fn write(&mut self, leaves: &[Pick], out: &mut [u8]) {
         self.simd.enable(
             #[inline(always)]
             move || {
                 let (parents, wide) = (self.slots.level(self.n - 1), &self.wide[self.n - 1]);
                 let line_bytes = Encoding::Text.record_bytes(self.n);
                 let line_feed = self.line_feed;
-                write_records::<LINE, _>(
+                write_records(
                     out,
-                    line_bytes,
-                    leaves,
+                    (line_bytes, LINE),
+                    leaves.len(),
                     #[inline(always)]
-                    |pick, line| {
+                    |leaf, line| {
+                        let pick = leaves[leaf];
                         let node = node_of(pick);
-                        end_line(parents.read(node, offset_of(gap_of(pick), wide[node])), &line_feed, line);
+                        end_line::<LINE>(parents.read(node, offset_of(gap_of(pick), wide[node])), &line_feed, line);
                     },
                 );
             },
@@ -106,13 +107,13 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                     let mut widths = if backwards { (wide << (64 - n) << 1).reverse_bits() } else { wide };
                     let steps = if backwards { [2u8.wrapping_neg(), 3u8.wrapping_neg()] } else { [2, 3] };
                     let lines = &mut out[node * n * line_bytes..];
-                    write_records::<LINE, _>(
+                    write_records(
                         lines,
-                        line_bytes,
-                        &[(); 64][..n],
+                        (line_bytes, LINE),
+                        n,
                         #[inline(always)]
                         |_, line| {
-                            end_line(parents.read(node, offset.into()), &line_feed, line);
+                            end_line::<LINE>(parents.read(node, offset.into()), &line_feed, line);
                             offset = offset.wrapping_add(steps[widths as usize % 2]);
                             widths >>= 1;
                         },
