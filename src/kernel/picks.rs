@@ -163,7 +163,8 @@ fn push_all<const LOOKUPS: usize>(
     if backwards {
         len = push::<LOOKUPS, true>(simd, list, len, cuts_of(0), &NODES[0]);
     }
-    while node + 1 < nodes {
+    // The bound changes nothing, but lets the compiler drop its checks.
+    while node < (nodes - 1).min(BATCH - 1) {
         len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node), &NODES[node]);
         len = push::<LOOKUPS, true>(simd, list, len, cuts_of(node + 1), &NODES[node + 1]);
         node += 2;

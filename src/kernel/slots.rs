@@ -82,24 +82,24 @@ pub(super) fn put<const N: usize>(bytes: &mut [u8], at: usize, value: [u8; N]) {
     bytes[at..at + N].as_chunks_mut().0[0] = value;
 }
 
-/// Calls `write` with the number of each record, and the `room` bytes of `out` at which it starts.
+/// Calls `write` with each item's number, the item, and the `room` bytes of `out` at which its record starts.
 /// Those may overlap the next record's. With `room` a constant, four records share one bounds check.
 #[inline(always)]
-pub(super) fn write_records(
+pub(super) fn write_records<T: Copy>(
     mut out: &mut [u8],
     (record_bytes, room): (usize, usize),
-    records: usize,
-    mut write: impl FnMut(usize, &mut [u8]),
+    items: &[T],
+    mut write: impl FnMut(usize, T, &mut [u8]),
 ) {
-    let stride = record_bytes.min(room);
-    for four in 0..records / 4 {
+    let (stride, (fours, rest)) = (record_bytes.min(room), items.as_chunks::<4>());
+    for (done, four) in fours.iter().enumerate() {
         let rooms = &mut out[..4 * room];
-        for nth in 0..4 {
-            write(4 * four + nth, &mut rooms[nth * stride..][..room]);
+        for (nth, &item) in four.iter().enumerate() {
+            write(4 * done + nth, item, &mut rooms[nth * stride..][..room]);
         }
         out = &mut out[4 * stride..];
     }
-    for nth in 0..records % 4 {
-        write(records / 4 * 4 + nth, &mut out[nth * stride..][..room]);
+    for (nth, &item) in rest.iter().enumerate() {
+        write(4 * fours.len() + nth, item, &mut out[nth * stride..][..room]);
     }
 }

@@ -93,17 +93,25 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
+    fn shift_pair<const JOINED: bool>(
+        self,
+        sources: [&[u8; 16]; 2],
+        shifts: Shifts,
+        keep: &Lanes,
+        set: &Lanes,
+    ) -> [[u8; 16]; 2] {
         // Bits cannot shift from one word to the next. So each word gets seven bytes and a spare one to
         // shift from, and the spare is squeezed out afterwards.
         const SPREAD: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 7, 8, 9, 10, 11, 12, 13, 14];
         const SQUEEZE: [u8; 16] = [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14, 15, 15];
+        const SQUEEZE_TO_END: [u8; 16] = [0, 0, 0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12, 13, 14];
+        let squeezes = [if JOINED { SQUEEZE_TO_END } else { SQUEEZE }, SQUEEZE];
         let distances: [u64; 4] = DISTANCES.0[shifts.0.into()..].as_chunks().0[0];
         // SAFETY: `self` proves AVX2, and the intrinsics touch registers only.
         cast(unsafe {
             let words = _mm256_shuffle_epi8(_mm256_set_m128i(cast(*sources[1]), cast(*sources[0])), cast([SPREAD; 2]));
             let shifted = _mm256_srlv_epi64(words, cast(distances));
-            let kept = _mm256_and_si256(_mm256_shuffle_epi8(shifted, cast([SQUEEZE; 2])), cast(*keep));
+            let kept = _mm256_and_si256(_mm256_shuffle_epi8(shifted, cast(squeezes)), cast(*keep));
             _mm256_or_si256(kept, cast(*set))
         })
     }

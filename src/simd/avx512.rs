@@ -67,7 +67,13 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
-        self.0.shift_pair(sources, shifts, keep, set)
+    fn shift_pair<const JOINED: bool>(
+        self,
+        sources: [&[u8; 16]; 2],
+        shifts: Shifts,
+        keep: &Lanes,
+        set: &Lanes,
+    ) -> [[u8; 16]; 2] {
+        self.0.shift_pair::<JOINED>(sources, shifts, keep, set)
     }
 }

@@ -63,9 +63,16 @@ pub(crate) trait Simd: Copy + Send + 'static {
     /// Byte i of the result is `source[indices[i]]`. Indices must be below 32.
     fn gather(self, source: &Lanes, indices: &Indices, out: &mut [u8; 64]);
 
-    /// Shifts two little-endian numbers right, keeps the bits in `keep`, and sets those in `set`.
-    /// `keep` may cover only the first `WINDOW_BYTES` of each half.
-    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2];
+    /// Shifts two little-endian numbers right, and gives a window of `WINDOW_BYTES` from each in one half of
+    /// the result. The second window starts its half. So does the first, unless `JOINED` makes it end its half.
+    /// The result keeps only the bits in `keep`, which must lie in the windows, and gains those in `set`.
+    fn shift_pair<const JOINED: bool>(
+        self,
+        sources: [&[u8; 16]; 2],
+        shifts: Shifts,
+        keep: &Lanes,
+        set: &Lanes,
+    ) -> [[u8; 16]; 2];
 }
 
 named_enum! {

@@ -1,6 +1,6 @@
 //! The back end for any CPU: eight lanes at a time in a 64-bit word.
 
-use super::{Indices, LANES, Lanes, Shifts, Simd};
+use super::{Indices, LANES, Lanes, Shifts, Simd, WINDOW_BYTES};
 
 const ONES: u64 = 0x0101_0101_0101_0101;
 const TOPS: u64 = 0x80 * ONES;
@@ -58,10 +58,17 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn shift_pair(self, sources: [&[u8; 16]; 2], shifts: Shifts, keep: &Lanes, set: &Lanes) -> [[u8; 16]; 2] {
+    fn shift_pair<const JOINED: bool>(
+        self,
+        sources: [&[u8; 16]; 2],
+        shifts: Shifts,
+        keep: &Lanes,
+        set: &Lanes,
+    ) -> [[u8; 16]; 2] {
         let ([keep, set], [first, second]) = ([keep, set].map(|lanes| lanes.as_chunks::<16>().0), sources);
         let shifted = |source: &[u8; 16], half: usize| {
             let bits = u128::from_le_bytes(*source) >> shifts.distances()[half];
+            let bits = if JOINED && half == 0 { bits << (128 - 8 * WINDOW_BYTES) } else { bits };
             (bits & u128::from_le_bytes(keep[half]) | u128::from_le_bytes(set[half])).to_le_bytes()
         };
         [shifted(first, 0), shifted(second, 1)]

@@ -101,9 +101,7 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
             #[inline(always)]
             move || {
                 let parents = self.last_level();
-                write_records(out, (self.n, COPY), leaves.len(), |leaf, room| {
-                    put::<COPY>(room, 0, *parents.cut(leaves[leaf]))
-                });
+                write_records(out, (self.n, COPY), leaves, |_, pick, room| put::<COPY>(room, 0, *parents.cut(pick)));
             },
         );
     }

@@ -47,17 +47,17 @@ impl Starts {
         }
     }
 
-    /// Window `nth` from each start of a pair, as the sources and shifts of `shift_pair`.
+    /// A window from each start of a pair, counted from that start, as the sources and shifts of `shift_pair`.
     #[inline(always)]
     fn windows<'a, const HALF: usize>(
         &self,
         pair: usize,
         level: Level<'a, HALF>,
-        nth: usize,
+        nth: [usize; 2],
     ) -> ([&'a [u8; 16]; 2], Shifts) {
         let [first, second]: &[u16; 2] = cast_ref(&self.pairs[pair]);
-        let source = |&byte: &u16| level.read(0, usize::from(byte) + nth * WINDOW_BYTES);
-        ([source(first), source(second)], self.shifts[pair])
+        let source = |&byte: &u16, nth: usize| level.read(0, usize::from(byte) + nth * WINDOW_BYTES);
+        ([source(first, nth[0]), source(second, nth[1])], self.shifts[pair])
     }
 }
 
@@ -84,9 +84,10 @@ impl<S: Simd, const HALF: usize> PackedRings<S, HALF> {
 impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
     fn grow(&mut self, order: usize, picks: &[Pick]) {
         let (simd, bits, whole) = (self.simd, stamp_bits(self.n), window_mask(WINDOW_BITS));
-        // The last window before the middle ends with the appended stamp.
-        let keep = halves(whole >> bits, whole);
-        let newest = halves((order as u128 + 1) << (WINDOW_BITS - bits), 0);
+        let ending_half = |window: u128| window << (128 - WINDOW_BITS);
+        // The windows go outwards from the middle, and the first to the left ends with the appended stamp.
+        let innermost = (halves(ending_half(whole >> bits), whole), halves((order as u128 + 1) << (128 - bits), 0));
+        let outer = (halves(ending_half(whole), whole), [0; LANES]);
         simd.enable(
             #[inline(always)]
             move || {
@@ -96,17 +97,12 @@ impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
                 self.starts.locate::<HALF>(picks.len(), gap_zero, bits);
                 let (parents, children) = self.slots.parents_and_children(order);
                 for (node, slot) in children.chunks_exact_mut(2 * HALF).take(picks.len()).enumerate() {
-                    let mut piles = [[0; 16]; 4];
-                    for (nth, pile) in piles[..Self::WINDOWS].iter_mut().enumerate() {
-                        let (sources, shifts) = self.starts.windows(node, parents, nth);
-                        let is_last = nth + 1 == Self::WINDOWS;
-                        let (keep, set) = if is_last { (keep, newest) } else { (halves(whole, whole), [0; LANES]) };
-                        let lead;
-                        [lead, *pile] = simd.shift_pair(sources, shifts, &keep, &set);
-                        put(slot, HALF - lead_bytes + nth * WINDOW_BYTES, lead);
-                    }
-                    // Each store covers the two spare bytes of the one before it.
-                    for (nth, &pile) in piles[..Self::WINDOWS].iter().enumerate() {
+                    // Each store covers the two spare bytes of the one before it on its side.
+                    for nth in 0..Self::WINDOWS {
+                        let (sources, shifts) = self.starts.windows(node, parents, [Self::WINDOWS - 1 - nth, nth]);
+                        let (keep, set) = if nth == 0 { innermost } else { outer };
+                        let [lead, pile] = simd.shift_pair::<true>(sources, shifts, &keep, &set);
+                        put(slot, HALF - 16 - nth * WINDOW_BYTES, lead);
                         put(slot, HALF + nth * WINDOW_BYTES, pile);
                     }
                 }
@@ -129,14 +125,14 @@ impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
                     write_records(
                         out,
                         (2 * record_bytes, 2 * HALF),
-                        pairs,
+                        &[(); BATCH][..pairs],
                         #[inline(always)]
-                        |pair, room| {
+                        |pair, (), room| {
                             let mut seconds = [[0; 16]; 4];
                             for (nth, second) in seconds[..Self::WINDOWS].iter_mut().enumerate() {
-                                let (sources, shifts) = self.starts.windows(pair, parents, nth);
+                                let (sources, shifts) = self.starts.windows(pair, parents, [nth; 2]);
                                 let first;
-                                [first, *second] = simd.shift_pair(sources, shifts, &masks[nth], &[0; LANES]);
+                                [first, *second] = simd.shift_pair::<false>(sources, shifts, &masks[nth], &[0; LANES]);
                                 put(room, nth * WINDOW_BYTES, first);
                             }
                             for (nth, &second) in seconds[..Self::WINDOWS].iter().enumerate() {

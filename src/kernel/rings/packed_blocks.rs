@@ -103,7 +103,7 @@ fn write_pair<const HALF: usize, const N: usize>(
     let (first, second) = (record_start::<HALF, N>(record, backwards), record_start::<HALF, N>(next, backwards));
     let shifts = Shifts::new(first as u8 % 8, second as u8 % 8);
     let (sources, mask) = ([window(slot, first / 8), window(slot, second / 8)], window_mask(N * stamp_bits(N)));
-    let [first, second] = simd.shift_pair(sources, shifts, &halves(mask, mask), &[0; LANES]);
+    let [first, second] = simd.shift_pair::<false>(sources, shifts, &halves(mask, mask), &[0; LANES]);
     put(out, record * record_bytes, first);
     put(out, next * record_bytes, second);
 }

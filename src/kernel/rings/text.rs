@@ -4,7 +4,7 @@ use super::Rings;
 use crate::kernel::picks::{Pick, gap_of, node_of};
 use crate::kernel::slots::{Slots, put, write_records};
 use crate::kernel::{BATCH, first_gaps};
-use crate::pile::Encoding;
+use crate::pile::{Encoding, MAX_ORDER};
 use crate::simd::Simd;
 
 /// Lines of up to `LINE` bytes.
@@ -79,10 +79,9 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                 write_records(
                     out,
                     (line_bytes, LINE),
-                    leaves.len(),
+                    leaves,
                     #[inline(always)]
-                    |leaf, line| {
-                        let pick = leaves[leaf];
+                    |_, pick, line| {
                         let node = node_of(pick);
                         end_line::<LINE>(parents.read(node, offset_of(gap_of(pick), wide[node])), &line_feed, line);
                     },
@@ -110,9 +109,9 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                     write_records(
                         lines,
                         (line_bytes, LINE),
-                        n,
+                        &[(); MAX_ORDER][..n],
                         #[inline(always)]
-                        |_, line| {
+                        |_, (), line| {
                             end_line::<LINE>(parents.read(node, offset.into()), &line_feed, line);
                             offset = offset.wrapping_add(steps[widths as usize % 2]);
                             widths >>= 1;
