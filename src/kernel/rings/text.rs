@@ -59,9 +59,10 @@ impl<S: Simd, const LINE: usize> Rings for TextRings<S, LINE> {
                     let (node, gap) = (node_of(pick), gap_of(pick));
                     let wide = above[order][node];
                     let pile: &[u8; LINE] = parents.read(node, offset_of(gap, wide));
-                    put(slot, 0, *pile);
+                    // By value, the pile would go through the stack, and stall there.
+                    slot[..LINE].copy_from_slice(pile);
                     put(slot, pile_bytes, newest_text);
-                    put(slot, ring_bytes, *pile);
+                    slot[ring_bytes..][..LINE].copy_from_slice(pile);
                     let turned = (wide >> gap | wide << (stamps - gap)) & first_gaps(stamps);
                     *child_wide = turned | u64::from(newest >= 10) << stamps;
                 }
