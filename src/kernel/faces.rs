@@ -23,12 +23,12 @@ pub(super) enum Children<'a> {
 
 impl Children<'_> {
     #[inline(always)]
-    fn fill(self, simd: impl Simd, order: usize, nodes: usize, mut cuts_of: impl FnMut(usize) -> u64) {
+    fn fill(self, simd: impl Simd, order: usize, picks: &[Pick], mut cuts_of: impl FnMut(usize, Pick) -> u64) {
         match self {
-            Self::List { list, backwards } => list.list(simd, nodes, cuts_of, Lookup::cuts_of(order), backwards),
+            Self::List { list, backwards } => list.list(simd, picks, cuts_of, Lookup::cuts_of(order), backwards),
             Self::Sets(sets) => {
-                for (node, cuts) in sets[..nodes].iter_mut().enumerate() {
-                    *cuts = cuts_of(node);
+                for (node, (cuts, &pick)) in sets.iter_mut().zip(picks).enumerate() {
+                    *cuts = cuts_of(node, pick);
                 }
             }
         }
@@ -95,10 +95,10 @@ impl<S: Simd, const W: usize> Faces<S, W> {
                 children.fill(
                     simd,
                     order + 1,
-                    picks.len(),
+                    picks,
                     #[inline(always)]
-                    |node| {
-                        let (pick, slot) = (picks[node], node * 2 * W);
+                    |node, pick| {
+                        let slot = node * 2 * W;
                         let cut_side: &[u8; W] = cut_sides.cut(pick);
                         if SIDES >= 1 {
                             let labels = arch_sides.cut::<W>(pick);

@@ -131,7 +131,9 @@ impl Walker {
             return self.pending[self.family.n - 1].take(1).first().map(|_| 1);
         }
         let (nodes, _) = self.cut_parents();
-        Some(self.cuts[..nodes].iter().map(|cuts| u64::from(cuts.count_ones())).sum())
+        let sets = &self.cuts[..nodes];
+        // The back end is enabled for its bit instructions.
+        Some(with_simd!(self.backend, simd => simd.enable(#[inline(always)] || count_gaps(sets))))
     }
 
     /// Expands the tree until some parents of leaves are pending. Returns false when there are no more.
@@ -192,6 +194,11 @@ fn pass_nodes(odd_ranks: &mut u64, order: usize, nodes: usize) -> bool {
     let is_odd = *odd_ranks >> order & 1 == 1;
     *odd_ranks ^= (nodes as u64 & 1) << order;
     is_odd
+}
+
+#[inline(always)]
+fn count_gaps(sets: &[u64]) -> u64 {
+    sets.iter().map(|gaps| u64::from(gaps.count_ones())).sum()
 }
 
 /// Keeps only gap number `n` of a set.

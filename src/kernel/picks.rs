@@ -123,54 +123,55 @@ impl Picks {
     pub fn list_sets(&mut self, simd: impl Simd, cuts: &[u64], lookup: Lookup, backwards: bool) {
         simd.enable(
             #[inline(always)]
-            move || self.list(simd, cuts.len(), |node| cuts[node], lookup, backwards),
+            move || self.list(simd, cuts, |_, cuts| cuts, lookup, backwards),
         );
     }
 
     /// Replaces the queue by the children of a batch, whose nodes alternate in direction.
     /// Finding the cuts inside this loop overlaps their vector work with the scalar work here.
     #[inline(always)]
-    pub fn list(
+    pub fn list<T: Copy>(
         &mut self,
         simd: impl Simd,
-        nodes: usize,
-        cuts_of: impl FnMut(usize) -> u64,
+        nodes: &[T],
+        cuts_of: impl FnMut(usize, T) -> u64,
         lookup: Lookup,
         backwards: bool,
     ) {
-        assert!((1..=BATCH).contains(&nodes));
+        assert!((1..=BATCH).contains(&nodes.len()));
         let list = &mut *self.list;
         self.next = 0;
         self.end = match lookup {
-            Lookup::Even => push_all::<1>(simd, list, nodes, cuts_of, backwards),
-            Lookup::TwoPieces => push_all::<2>(simd, list, nodes, cuts_of, backwards),
-            Lookup::ThreePieces => push_all::<3>(simd, list, nodes, cuts_of, backwards),
-            Lookup::GapByGap => push_all::<0>(simd, list, nodes, cuts_of, backwards),
+            Lookup::Even => push_all::<1, T>(simd, list, nodes, cuts_of, backwards),
+            Lookup::TwoPieces => push_all::<2, T>(simd, list, nodes, cuts_of, backwards),
+            Lookup::ThreePieces => push_all::<3, T>(simd, list, nodes, cuts_of, backwards),
+            Lookup::GapByGap => push_all::<0, T>(simd, list, nodes, cuts_of, backwards),
         };
     }
 }
 
 /// Returns the length of the list. Each set takes `LOOKUPS` entries from the tables.
 #[inline(always)]
-fn push_all<const LOOKUPS: usize>(
+fn push_all<const LOOKUPS: usize, T: Copy>(
     simd: impl Simd,
     list: &mut List,
-    nodes: usize,
-    mut cuts_of: impl FnMut(usize) -> u64,
+    nodes: &[T],
+    mut cuts_of: impl FnMut(usize, T) -> u64,
     backwards: bool,
 ) -> usize {
-    let (mut node, mut len) = (usize::from(backwards), 0);
+    let (first, mut len) = (usize::from(backwards), 0);
     if backwards {
-        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(0), &NODES[0]);
+        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(0, nodes[0]), &NODES[0]);
     }
-    // The bound changes nothing, but lets the compiler drop its checks.
-    while node < (nodes - 1).min(BATCH - 1) {
-        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node), &NODES[node]);
-        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(node + 1), &NODES[node + 1]);
-        node += 2;
+    let (pairs, odd_one) = nodes[first..].as_chunks::<2>();
+    for (nth, (pair, picks)) in pairs.iter().zip(NODES[first..].as_chunks::<2>().0).enumerate() {
+        let node = (first + 2 * nth) % BATCH;
+        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node, pair[0]), &picks[0]);
+        len = push::<LOOKUPS, true>(simd, list, len, cuts_of(node + 1, pair[1]), &picks[1]);
     }
-    if node < nodes {
-        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node), &NODES[node]);
+    if let &[last] = odd_one {
+        let node = nodes.len() - 1;
+        len = push::<LOOKUPS, false>(simd, list, len, cuts_of(node, last), &NODES[node]);
     }
     len
 }
@@ -186,6 +187,7 @@ fn push<const LOOKUPS: usize, const BACKWARDS: bool>(
 ) -> usize {
     let (count, tables) = (cuts.count_ones() as usize, &GAPS[usize::from(BACKWARDS)]);
     if LOOKUPS == 0 || count > 8 {
+        std::hint::cold_path();
         return push_any(list, len, cuts, node, BACKWARDS);
     }
     let mut gaps = 0u64;
@@ -205,14 +207,14 @@ fn push<const LOOKUPS: usize, const BACKWARDS: bool>(
     len % MAX_PICKS + count
 }
 
-/// As `push`, for the sets that the tables do not cover.
-#[cold]
-#[inline(never)]
+/// As `push`, for the sets that the tables do not cover. As a call, it would cost the loop its registers.
+#[inline(always)]
 fn push_any(list: &mut List, len: usize, mut cuts: u64, node: &[Pick; 8], backwards: bool) -> usize {
-    let count = cuts.count_ones() as usize;
-    for nth in 0..count {
-        list[len + if backwards { count - 1 - nth } else { nth }] = node[0] + cuts.trailing_zeros() as Pick;
-        cuts &= cuts - 1;
+    let end = len + cuts.count_ones() as usize;
+    for at in len..end {
+        let gap = if backwards { 63 - cuts.leading_zeros() } else { cuts.trailing_zeros() };
+        list[at % MAX_PICKS] = node[0] + gap as Pick;
+        cuts ^= 1u64.wrapping_shl(gap);
     }
-    len + count
+    end
 }
