@@ -163,6 +163,8 @@ impl Depths {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use rand_chacha::ChaCha8Rng;
+    use rand_chacha::rand_core::{Rng, SeedableRng};
 
     fn text(forest: Forest) -> String {
         (0..forest.brackets()).map(|at| if forest.0 >> at & 1 == 1 { '(' } else { ')' }).collect()
@@ -195,11 +197,8 @@ mod tests {
 
     #[test]
     fn steps_match_the_definition_up_to_the_widest_words() {
-        let mut random = 1u64;
-        let mut coin = || {
-            random = random.wrapping_mul(6364136223846793005).wrapping_add(1);
-            random >> 63 == 1
-        };
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let mut coin = || random.next_u32() % 2 == 1;
         for arches in (1..=30).flat_map(|arches| [arches; 40]) {
             let (mut word, mut opened, mut at) = (0, 0, 0);
             while opened < arches {

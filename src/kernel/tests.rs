@@ -5,6 +5,8 @@ use crate::forest::{Counts, Cursor, Cut};
 use crate::paper::GenI;
 use crate::pile::{Encoding, Family, Kind};
 use crate::simd::{Backend, Kernel};
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
 use std::io::Write;
 
 /// What the reference lists, in every encoding, for `leaves` leaves from the start of a subtree.
@@ -48,11 +50,8 @@ fn whole_trees(backend: Backend) {
 
 /// Every order, so every lane boundary, under roots from all over the tree and with arbitrary signs.
 fn subtrees_of_every_order(backend: Backend) {
-    let mut random = 0x5EED_u64;
-    let mut next = move || {
-        random = random.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        random ^ random >> 32
-    };
+    let mut random = ChaCha8Rng::seed_from_u64(0x5EED);
+    let mut next = move || random.next_u64();
     for family in (5..=64).flat_map(Family::all) {
         let mut piles = 0;
         for attempt in 0.. {
@@ -95,11 +94,37 @@ fn predicted_sizes(backend: Backend) {
     }
 }
 
+/// A walker keeps the levels that one path shares with the next. No earlier walk may show in a later
+/// one, whether it was finished, dropped half way or never begun.
+fn reused_walkers(backend: Backend) {
+    let mut random = ChaCha8Rng::seed_from_u64(0x5EED);
+    for family in [1, 2, 3, 9, 10].into_iter().flat_map(Family::all) {
+        for &encoding in Encoding::ALL {
+            let new_walker = || Walker::new(family, Some(encoding), backend);
+            let (mut reused, mut path) = (new_walker(), Vec::new());
+            for _ in 0..60 {
+                let mut below = |bound: usize| random.next_u32() as usize % bound;
+                path.truncate(below(path.len() + 1));
+                path.extend((path.len()..below(family.n + 1)).map(|order| below(order.min(1) + 1) as u8));
+                let (batches, odd_ranks) = ([0, 1, usize::MAX][below(3)], random.next_u64() & !1);
+                let [found, expected] = [&mut reused, &mut new_walker()].map(|walker| {
+                    let mut records = Records::default();
+                    walker.start(&path, odd_ranks);
+                    (0..batches).take_while(|_| walker.write_more(&mut records)).for_each(drop);
+                    records
+                });
+                assert!(*found == *expected, "{family} as {encoding}, under {path:?}");
+            }
+        }
+    }
+}
+
 fn suite(kernel: Kernel) {
     let outcome = kernel.backend().map(|backend| {
         whole_trees(backend);
         subtrees_of_every_order(backend);
         predicted_sizes(backend);
+        reused_walkers(backend);
     });
     // Written past the test harness, which would hide it.
     let verdict = if outcome.is_ok() { "ran" } else { "SKIPPED: this CPU lacks it" };

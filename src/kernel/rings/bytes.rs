@@ -3,13 +3,17 @@
 use super::{Rings, for_constant, write_each_cut};
 use crate::kernel::picks::Pick;
 use crate::kernel::slots::{Level, Slots, put, write_records};
-use crate::simd::{Indices, LANES, Simd};
+use crate::simd::{Indices, LANES, Lanes, Simd};
 
 /// Rings of up to `HALF` stamps, copied `COPY` bytes at a time.
 pub(in crate::kernel) struct ByteRings<S, const HALF: usize, const COPY: usize> {
     simd: S,
     n: usize,
     slots: Slots<HALF>,
+    /// By order: the stamp that a child appends, where it ends the first half of a slot.
+    appended: Vec<[u8; HALF]>,
+    /// Stamp n, where it ends the ring of a parent of leaves.
+    last_stamp: Lanes,
     /// The n records of a ring cut at every gap, as indices into the ring: forwards and backwards.
     every_cut: Option<[Vec<Indices>; 2]>,
 }
@@ -27,7 +31,8 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
                 (0..n * n).step_by(64).map(|start| Indices(std::array::from_fn(|at| index(start + at)))).collect()
             })
         });
-        Self { simd, n, slots, every_cut }
+        let appended = (0..n).map(|order| lone_stamp(HALF - 1, order + 2)).collect();
+        Self { simd, n, slots, appended, last_stamp: lone_stamp(n - 1, n), every_cut }
     }
 
     #[inline(always)]
@@ -48,7 +53,7 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
             #[inline(always)]
             move || {
                 let n = self.n;
-                let (piles, newest) = (self.slots.level(n - 2).from(HALF - (n - 1)), lone_stamp::<LANES>(n - 1, n));
+                let (piles, newest) = (self.slots.level(n - 2).from(HALF - (n - 1)), self.last_stamp);
                 let mut patterns = [0, 1].map(|nth| &patterns[nth ^ usize::from(backwards)][..STORES]);
                 for (node, &pick) in parents.iter().enumerate() {
                     let ring = with_stamp(piles.cut(pick), &newest);
@@ -62,12 +67,9 @@ impl<S: Simd, const HALF: usize, const COPY: usize> ByteRings<S, HALF, COPY> {
     }
 }
 
-/// `stamp` at one place, and zeros. It is hidden from the compiler, which would else split the vector around it.
-#[inline(always)]
+/// `stamp` at one place, and zeros. Made ahead of time, as the compiler would else split vectors around it.
 fn lone_stamp<const N: usize>(place: usize, stamp: usize) -> [u8; N] {
-    let mut stamps = [0; N];
-    stamps[place] = stamp as u8;
-    std::hint::black_box(stamps)
+    std::array::from_fn(|at| if at == place { stamp as u8 } else { 0 })
 }
 
 /// Puts in a stamp from `lone_stamp`, without a store of its own. The byte that it replaces must be no greater.
@@ -87,7 +89,7 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
             move || {
                 let (parents, children) = self.slots.parents_and_children(order);
                 let (leads, piles) = (parents.from(1), parents.from(HALF - (order + 1)));
-                let newest = lone_stamp::<HALF>(HALF - 1, order + 2);
+                let newest = self.appended[order];
                 for (&pick, slot) in picks.iter().zip(children.chunks_exact_mut(2 * HALF)) {
                     put(slot, 0, with_stamp(leads.cut(pick), &newest));
                     put::<HALF>(slot, HALF, *piles.cut(pick));
