@@ -7,6 +7,7 @@ use crate::error::{At, Error, Result};
 use crate::forest::Counts;
 use crate::listing::{Expander, Job, Listing, MAX_JOBS, cut_jobs};
 use crate::options::Options;
+use crate::sys;
 use parking_lot::Mutex;
 use std::fs::File;
 use std::io::{Read, Write};
@@ -95,9 +96,7 @@ impl Run<'_> {
         };
         let least_bytes = bytes_for(size.records.saturating_sub(done.records.into()));
         staging.require_space(least_bytes, size.exact)?;
-        if done.records > 0 {
-            self.options.monitor.note(&format!("resuming after {} piles", done.records));
-        }
+        staging.announce_resuming(self.options.monitor);
 
         let threads = rayon::current_num_threads() as u64;
         let in_ranks = |bytes: u64| bytes / self.record_bytes();
@@ -143,7 +142,7 @@ impl Run<'_> {
         let (folder, window) = (staging.folder().to_owned(), self.window(jobs));
         let work = |expander: &mut Expander, index: usize| {
             let path = staging::part_path(&folder, index % window);
-            let part = File::options().read(true).write(true).create(true).truncate(false).open(&path).at(&path)?;
+            let part = sys::open_or_create(&path)?;
             let mapped = writer::prepare(&part, &path, expander.bytes_of(&jobs[index]), self.settings.plain_writes)?;
             writer::write_job(expander, &jobs[index], &part, &path, 0, mapped)
         };

@@ -90,9 +90,7 @@ impl Plan {
             }
             Ok(())
         };
-        if first > 0 {
-            options.monitor.note(&format!("resuming after {} piles", done.records));
-        }
+        staging.announce_resuming(options.monitor);
         // Parts that the output no longer holds count as missing again.
         if !settings.keep_parts && first == 0 {
             sys::remove_if_present(&manifest.folder.join(MOVED))?;

@@ -2,13 +2,12 @@
 
 use super::size;
 use crate::dataset::{Format, Header, MAX_DATASET_BYTES, Manifest, Storage};
-use crate::error::{At, Error, Result, rough_size};
+use crate::error::{Error, Result, rough_size};
 use crate::forest::Counts;
 use crate::listing::{Listing, cut_jobs};
 use crate::options::Options;
 use crate::pile::Encoding;
 use crate::sys;
-use std::fs;
 use std::path::Path;
 
 /// A part of this size is made again in a moment after a kill.
@@ -50,7 +49,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Makes the folder and its manifest. Planning the same again is harmless; a folder with another plan is refused.
+    /// Makes the folder and its manifest. Planning the same again is harmless, even from many processes at
+    /// once. A folder with another plan is refused.
     pub fn create(
         listing: &Listing,
         folder: impl AsRef<Path>,
@@ -60,9 +60,7 @@ impl Plan {
         let (folder, family) = (folder.as_ref(), listing.family);
         let format = settings.format.unwrap_or(Format::Packed);
         size::check_split_level(settings.split_level, family.n)?;
-        if !sys::folder_of(folder).is_dir() {
-            return Err(Error::Invalid(format!("the folder {} does not exist", sys::folder_of(folder).display())));
-        }
+        sys::require_folder_of(folder)?;
         let mut counts = Counts::default();
         let size::Size { records, ranks, .. } = size::of(listing, &mut counts)?;
         let bytes = format.file_bytes(family.n, records);
@@ -83,20 +81,10 @@ impl Plan {
         };
         let jobs = cut_jobs(listing, settings.split_level, max_leaves, &mut counts, options)?;
         let manifest = Manifest { folder: folder.into(), listing: *listing, format, jobs };
-
-        let leftovers = |found| Err(Error::Leftovers { path: folder.into(), found });
-        if Manifest::exists_in(folder) {
-            let other = Manifest::load(folder)?;
-            if other != manifest {
-                return leftovers(format!("another plan, of {} in {} jobs", other.selection(), other.jobs.len()));
-            }
-        } else {
-            fs::create_dir_all(folder).at(folder)?;
-            if let Some(part) = sys::names_in(folder)?.into_iter().find(|name| name.starts_with("part-")) {
-                return leftovers(format!("{part}, but no manifest"));
-            }
-            manifest.save()?;
-            sys::sync_folder(sys::folder_of(folder))?;
+        let stored = manifest.establish()?;
+        if stored != manifest {
+            let found = format!("another plan, of {} in {} jobs", stored.selection(), stored.jobs.len());
+            return Err(Error::Leftovers { path: folder.into(), found });
         }
         Ok(Self { manifest })
     }

@@ -5,6 +5,7 @@ use super::checkpoint::{Checkpoints, Files, Prefix, State};
 use crate::dataset::{Format, Header, Selection};
 use crate::error::{At, Error, Result};
 use crate::listing::{Job, Listing};
+use crate::monitor::Monitor;
 use crate::sealed::Sealed;
 use crate::{checksum, sys};
 use std::fs::{self, File};
@@ -109,8 +110,8 @@ impl Staging {
             let cause = format!("shorter than its saved progress; delete {} and start again", folder.display());
             return Err(Error::bad_file(&data_path, cause));
         }
-        let data = File::options().read(true).write(true).create(true).truncate(false).open(&data_path);
-        let files = Arc::new(Files { data: data.at(&data_path)?, data_path, state_path: folder.join(STATE) });
+        let data = sys::open_or_create(&data_path)?;
+        let files = Arc::new(Files { data, data_path, state_path: folder.join(STATE) });
         let staging = Box::new(Self {
             output: output.into(),
             folder,
@@ -146,6 +147,12 @@ impl Staging {
 
     pub fn written(&self) -> Prefix {
         self.written
+    }
+
+    pub fn announce_resuming(&self, monitor: &dyn Monitor) {
+        if self.resumed > 0 {
+            monitor.note(&format!("resuming after {} piles", self.resumed));
+        }
     }
 
     /// The rank up to which the output is sure to survive a crash.
@@ -267,10 +274,7 @@ fn remove(folder: &Path) -> Result<()> {
 }
 
 fn check_output(output: &Path, may_exist: bool) -> Result<()> {
-    let parent = sys::folder_of(output);
-    if !parent.is_dir() {
-        return Err(Error::Invalid(format!("the folder {} does not exist", parent.display())));
-    }
+    sys::require_folder_of(output)?;
     let names_a_folder = output.file_name().is_none() || output.to_string_lossy().ends_with(std::path::is_separator);
     if names_a_folder || output.metadata().is_ok_and(|metadata| !metadata.is_file()) {
         return Err(Error::Invalid(format!(

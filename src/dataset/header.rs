@@ -1,7 +1,7 @@
 //! The header of a `.fold` file.
 
 use super::storage::{check_length, open_with_start};
-use super::{Format, npy};
+use super::{Format, RANK_LIMIT, npy};
 use crate::checksum;
 use crate::error::{Error, Result};
 use crate::pile::{Encoding, Family, Kind, UpTo, stamp_bits};
@@ -80,7 +80,7 @@ impl Header {
             Family::new(kind, bytes[18].into(), up_to).map_err(|error| bad(&format!("impossible header: {error}")))?;
         let header =
             Self { family, first_rank: field(24, 16), count: field(40, 8) as u64, checksum: field(48, 8) as u64 };
-        if header.first_rank >> 120 != 0 {
+        if header.first_rank >= RANK_LIMIT {
             return Err(bad("impossible header: the first rank is past the end of every listing"));
         }
         // Writing it again checks the derived and the reserved fields in one go.

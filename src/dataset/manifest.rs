@@ -1,16 +1,18 @@
 //! The manifest of a plan folder, and the parts that it calls for.
 
-use super::{Format, Header, MAX_DATASET_BYTES};
+use super::{Format, Header, MAX_DATASET_BYTES, RANK_LIMIT};
 use crate::error::{At, Error, Result};
 use crate::listing::{Job, Listing, MAX_JOBS};
 use crate::named::by_name;
 use crate::pile::{Family, Kind};
 use crate::sealed::Sealed;
+use crate::sys;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 const FILE_NAME: &str = "manifest.json";
+const PART_PREFIX: &str = "part-";
 
 /// What a user asked for, as files store it.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -68,12 +70,20 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
-    pub fn exists_in(folder: &Path) -> bool {
-        folder.join(FILE_NAME).exists()
-    }
-
-    pub fn save(&self) -> Result<()> {
-        self.stored().save(&self.folder.join(FILE_NAME))
+    /// Saves this manifest unless the folder has one, and returns the one that it has then.
+    pub fn establish(&self) -> Result<Self> {
+        let (folder, path) = (&self.folder, self.folder.join(FILE_NAME));
+        if !path.exists() {
+            std::fs::create_dir_all(folder).at(folder)?;
+            let part = sys::names_in(folder)?.into_iter().find(|name| name.starts_with(PART_PREFIX));
+            // Another process may have planned, and begun to work, since the first look.
+            if let Some(part) = part.filter(|_| !path.exists()) {
+                return Err(Error::Leftovers { path: folder.clone(), found: format!("{part}, but no manifest") });
+            }
+            sys::write_unless_present(&path, &self.stored().to_bytes())?;
+            sys::sync_folder(sys::folder_of(folder))?;
+        }
+        Self::load(folder)
     }
 
     pub fn load(folder: &Path) -> Result<Self> {
@@ -91,7 +101,7 @@ impl Manifest {
             |&(ranks, records): &(u64, u64)| records == ranks || records < ranks && listing.family.is_filtered();
         if !(1..=MAX_JOBS).contains(&jobs.len())
             || !jobs.iter().all(job_fits)
-            || listing.first_rank >> 120 != 0
+            || listing.first_rank >= RANK_LIMIT
             || selection.format.file_bytes(listing.family.n, records) > MAX_DATASET_BYTES.into()
         {
             return Err(impossible(&"its jobs have absurd sizes"));
@@ -128,7 +138,7 @@ impl Manifest {
     }
 
     pub fn part_name(index: usize) -> String {
-        format!("part-{index:06}.fold")
+        format!("{PART_PREFIX}{index:06}.fold")
     }
 
     pub fn part_path(&self, index: usize) -> PathBuf {

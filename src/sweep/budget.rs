@@ -1,5 +1,6 @@
 //! What a sweep will cost, and how to fit it into the memory allowed.
 
+use super::edges::MAX_PARTITION_BITS;
 use super::problem::Problem;
 use super::table::SLOT_BYTES;
 use crate::error::{Error, Result, rough_size};
@@ -8,9 +9,6 @@ use crate::sys;
 
 /// The program itself, its stacks and the list of partitions.
 const BASE_BYTES: u64 = 8 << 20;
-
-/// With more partitions than 2^10, the lines being written no longer stay in the cache.
-const MAX_PARTITION_BITS: u32 = 10;
 
 /// A partition of this size sums in a table that about fits the second-level cache.
 const EDGES_IN_MEMORY_PARTITION: u64 = 1 << 15;

@@ -7,6 +7,10 @@
 /// Coding an edge may touch this many bytes.
 pub(super) const MAX_EDGE_BYTES: usize = 25;
 
+/// With more partitions than 2^10, the lines being written no longer stay in the cache.
+/// Spill files depend on this, through `stir`.
+pub(super) const MAX_PARTITION_BITS: u32 = 10;
+
 const HEAD_BITS: u32 = 7;
 
 /// The partition is the state's low bits, stirred by the others. It says nothing that must be stored.
@@ -23,7 +27,7 @@ pub(super) fn join(partition: usize, key: u64, bits: u32) -> u64 {
 
 #[inline(always)]
 fn stir(key: u64) -> u64 {
-    key.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 54
+    key.wrapping_mul(0xD6E8_FEB8_6659_FD93) >> (64 - MAX_PARTITION_BITS)
 }
 
 /// Returns the edge's length. The weight must not be 0.
@@ -70,7 +74,7 @@ mod tests {
                 bytes[len..].fill(0xFF);
                 assert_eq!(decode(&bytes), (key, weight, len));
             }
-            for bits in 0..=10 {
+            for bits in 0..=MAX_PARTITION_BITS {
                 let (partition, rest) = split(key, bits);
                 assert_eq!(join(partition, rest, bits), key);
             }

@@ -1,6 +1,7 @@
 //! The folder that layers spill to, and the saved progress that lets a killed sweep go on.
 
 use super::budget::Budget;
+use super::edges::MAX_PARTITION_BITS;
 use super::layer::Layer;
 use super::problem::Problem;
 use crate::error::{At, Error, Result, rough_size};
@@ -49,7 +50,7 @@ impl Progress {
     }
 
     fn is_consistent(&self) -> bool {
-        let is_sound = |layer: &Layer| layer.partitions().is_power_of_two() && layer.bits() <= 10;
+        let is_sound = |layer: &Layer| layer.partitions().is_power_of_two() && layer.bits() <= MAX_PARTITION_BITS;
         is_sound(&self.current) && is_sound(&self.next) && self.consumed < self.current.partitions()
     }
 

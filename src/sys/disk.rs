@@ -10,6 +10,15 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+pub(crate) fn require_folder_of(path: &Path) -> Result<()> {
+    let folder = folder_of(path);
+    if folder.is_dir() {
+        Ok(())
+    } else {
+        Err(Error::Invalid(format!("the folder {} does not exist", folder.display())))
+    }
+}
+
 pub(crate) fn free_bytes(folder: &Path) -> Result<u64> {
     fs4::available_space(folder).at(folder)
 }
@@ -35,9 +44,14 @@ pub(crate) fn remove_if_present(path: &Path) -> Result<()> {
     }
 }
 
+/// Opens a file to read and write, and keeps what it holds.
+pub(crate) fn open_or_create(path: &Path) -> Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).open(path).at(path)
+}
+
 /// Holds `path` locked until the file is dropped or the process dies. `guarded` is for the message.
 pub(crate) fn lock(path: &Path, guarded: &Path) -> Result<File> {
-    let file = File::options().write(true).create(true).truncate(false).open(path).at(path)?;
+    let file = open_or_create(path)?;
     match file.try_lock() {
         Err(TryLockError::WouldBlock) => Err(Error::Busy(guarded.into())),
         // Some cluster file systems are mounted without locks. Refusing to run there would help nobody.
@@ -78,7 +92,21 @@ pub(crate) fn draft_in(folder: &Path, prefix: &str, suffix: &str) -> Result<temp
     tempfile::Builder::new().prefix(prefix).suffix(suffix).make_in(folder, open).at(folder)
 }
 
-/// After a crash, `path` holds either its old bytes or all of the new ones.
+/// Puts a whole new file at `path`, unless one is there. Of several processes that try at once, one wins.
+pub(crate) fn write_unless_present(path: &Path, bytes: &[u8]) -> Result<()> {
+    let folder = folder_of(path);
+    let mut draft = draft_in(folder, ".", ".draft")?;
+    draft.write_all(bytes).and_then(|()| draft.as_file().sync_all()).at(path)?;
+    match draft.persist_noclobber(path) {
+        Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists || path.exists() => {}
+        // Some file systems have neither links nor a rename that refuses to replace.
+        Err(failure) => failure.file.persist(path).map(drop).map_err(io::Error::from).at(path)?,
+        Ok(_) => {}
+    }
+    sync_folder(folder)
+}
+
+/// After a crash, `path` holds either its old bytes or all of the new ones. The caller must hold a lock.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(".new");

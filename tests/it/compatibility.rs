@@ -43,6 +43,16 @@ fn a_version_1_plan_is_finished_by_the_shard_that_it_lacks() {
     assert_eq!(scratch.ok("cat all.fold"), scratch.ok("list foldings 6"));
 }
 
+/// The note names its output by an absolute path. It is read whole before that path is found to be gone.
+#[test]
+fn a_version_1_note_of_a_merge_is_read() {
+    let scratch = version_1();
+    assert!(scratch.ok("status merged-plan --json").contains(r#""done": 0, "merged": 0"#));
+    let note = String::from_utf8(scratch.read("merged-plan/merged.json")).unwrap();
+    scratch.write("merged-plan/merged.json", note.replace("gone", "here"));
+    scratch.refused("status merged-plan", "checksum does not match");
+}
+
 #[test]
 fn version_1_progress_is_resumed() {
     let scratch = version_1();

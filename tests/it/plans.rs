@@ -2,7 +2,9 @@
 
 use crate::support::*;
 use proptest::prelude::*;
-use stampfold::{Dataset, Format, GenerateSettings, MergeSettings, Options, Plan, PlanSettings, Shard, verify};
+use stampfold::{
+    Dataset, Error, Format, GenerateSettings, Kind, MergeSettings, Options, Plan, PlanSettings, Shard, verify,
+};
 
 proptest! {
     #![proptest_config(seeded(30))]
@@ -53,6 +55,29 @@ fn a_level_has_one_job_for_each_of_its_nodes() {
             Vec::from_iter(printed.split_whitespace()),
             ["jobs", &nodes.to_string(), "piles", "14060", "bytes", "70364"]
         );
+    }
+}
+
+#[test]
+fn of_plans_made_at_once_in_one_folder_one_wins() {
+    let (scratch, start) = (Scratch::new(), std::sync::Barrier::new(4));
+    for round in 0..40 {
+        let folder = scratch.path(&format!("plan-{round}"));
+        let create = |n: usize| {
+            start.wait();
+            let plan =
+                Plan::create(&listing(Kind::Foldings, n, None), &folder, &Default::default(), &Options::default());
+            (n, plan.map(drop))
+        };
+        let outcomes = std::thread::scope(|scope| {
+            [4, 5, 4, 5].map(|n| scope.spawn(move || create(n))).map(|thread| thread.join().unwrap())
+        });
+        let winner = Plan::open(&folder).unwrap().listing().n();
+        for (n, outcome) in outcomes {
+            let is_right = if n == winner { outcome.is_ok() } else { matches!(outcome, Err(Error::Leftovers { .. })) };
+            assert!(is_right, "order {n}, when {winner} won: {outcome:?}");
+        }
+        assert_eq!(scratch.names(&format!("plan-{round}")), ["manifest.json"]);
     }
 }
 
