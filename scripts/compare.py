@@ -18,6 +18,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PEER_TYPES = {"foldings": 1, "semi-meanders": 2}
+# One buffer stays in the second-level cache. The other is as large as a job of `list` at n = 19.
+STORE_BUFFERS = (128 << 10, 1216 << 10)
 MAPFOLDING = """
 import time
 from mapFolding.basecamp import countMeanders
@@ -81,20 +83,22 @@ class Comparison:
     def speed(self) -> None:
         bench = ["cargo", "bench", "--quiet", "--bench", "store_limit", "--"]
 
-        def bare_stores(size: int) -> Timer:
-            return lambda: size / float(subprocess.check_output([*bench, str(size), "2"], cwd=ROOT))
+        def bare_stores(size: int, buffer: int) -> Timer:
+            return lambda: size / float(subprocess.check_output([*bench, str(size), "2", str(buffer)], cwd=ROOT))
 
         for kind, target in (("foldings", 12), ("semi-meanders", 25)):
             work, size = f"list {kind} 19 --format bytes", self.listed_bytes(kind, 19)
-            peer, two, one, portable, limit = self.medians(
+            peer, two, one, portable, *limits = self.medians(
                 timer([self.geni_quiet], f"19 {PEER_TYPES[kind]}"),
                 self.ours(work),
                 self.ours(work, 1),
                 self.ours(f"{work} --kernel portable", 1),
-                bare_stores(size),
+                *(bare_stores(size, buffer) for buffer in STORE_BUFFERS),
             )
             row(f"`{work}`", f"{two:.3f} s; `geni-quiet` {peer:.2f} s", peer / two, "times as fast", least=target)
-            row("the same, against bare stores", f"{size / limit / 1e9:.0f} GB/s", 100 * limit / two, "% of the limit")
+            for buffer, limit in zip(STORE_BUFFERS, limits, strict=True):
+                detail = f"{limit:.3f} s, {size / limit / 1e9:.0f} GB/s"
+                row(f"against bare stores into {buffer >> 10} KiB", detail, 100 * limit / two, "% of the limit")
             row("the same, against 1 thread", f"{one:.3f} s", one / two, "times as fast", least=1.8)
             row("portable, 1 thread, against `geni-quiet`", f"{portable:.3f} s", peer / portable, "times as fast", 1)
             if "avx512" in self.output("--version"):

@@ -23,7 +23,7 @@ cases=0
     echo '#!/bin/busybox sh'
     echo '/bin/busybox mount -t proc proc /proc'
     # These orders lie on both sides of each change in vector or record width.
-    for n in 1 2 9 10 16 17 19 20 22 23 32 33 36 64; do
+    for n in 1 2 9 10 16 17 19 20 22 23 25 32 33 37 38 64; do
         for family in foldings semi-meanders open-meanders "foldings --up-to symmetry" "open-meanders --up-to mirror"; do
             for format in bytes packed text; do
                 cases=$((cases + 1))

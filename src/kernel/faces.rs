@@ -85,9 +85,10 @@ impl<S: Simd, const W: usize> Faces<S, W> {
             move || {
                 let (parent_arch_side, arch_slots) = self.arch_side.parents_and_children(order);
                 let (parent_cut_side, cut_slots) = self.cut_side.parents_and_children(order);
+                // The bound changes nothing, but lets the compiler drop bounds checks.
+                let ring = (order + 1).min(W - 1);
                 // A child has one gap more than its parent's ring, as the cut gap is at both of its ends.
                 // Its first copy ends with that gap, and its second copy starts with it.
-                let ring = (order + 1).min(W - 1);
                 let (first_copy, new_label) = (W - (ring + 1), ring as u8);
                 let [cut_sides, arch_sides] = [parent_arch_side.from(W - ring), parent_cut_side.from(W - ring)];
                 // This selects the gaps right of the newest stamp, which the new arch encloses.

@@ -128,6 +128,7 @@ impl Picks {
     }
 
     /// Replaces the queue by the children of a batch, whose nodes alternate in direction.
+    /// `cuts_of` gets each node and its place in the batch.
     /// Finding the cuts inside this loop overlaps their vector work with the scalar work here.
     #[inline(always)]
     pub fn list<T: Copy>(
@@ -150,7 +151,8 @@ impl Picks {
     }
 }
 
-/// Returns the length of the list. Each set takes `LOOKUPS` entries from the tables.
+/// Returns the length of the list. Each set takes `LOOKUPS` entries from the tables: one if its gaps
+/// are even, and none if it is listed gap by gap.
 #[inline(always)]
 fn push_all<const LOOKUPS: usize, T: Copy>(
     simd: impl Simd,

@@ -24,7 +24,8 @@ const MIN_JOBS: u64 = 128;
 /// How far a worker may run ahead of the oldest job.
 const BUFFERS_EACH: usize = 3;
 
-/// Jobs shrink on a machine with many cores, to keep all buffers within this.
+/// Jobs shrink on a machine with many cores, to keep all that wait within this. Their buffers have
+/// room to spare, and are whole huge pages when large, so they may take three times as much.
 const ALL_BUFFERS_BYTES: u64 = 32 << 20;
 
 struct Planner {

@@ -62,10 +62,11 @@ impl Starts {
 }
 
 /// The first `bits` bits of a window, or all of them.
-pub(super) const fn window_mask(bits: usize) -> u128 {
-    (1 << if bits < WINDOW_BITS { bits } else { WINDOW_BITS }) - 1
+pub(super) fn window_mask(bits: usize) -> u128 {
+    (1 << bits.min(WINDOW_BITS)) - 1
 }
 
+/// A vector of two little-endian numbers.
 pub(super) fn halves(low: u128, high: u128) -> Lanes {
     cast([low.to_le_bytes(), high.to_le_bytes()])
 }
@@ -128,6 +129,7 @@ impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
                         &[(); BATCH][..pairs],
                         #[inline(always)]
                         |pair, (), room| {
+                            // The second record goes in last, as the first one's stores run on into it.
                             let mut seconds = [[0; 16]; 4];
                             for (nth, second) in seconds[..Self::WINDOWS].iter_mut().enumerate() {
                                 let (sources, shifts) = self.starts.windows(pair, parents, [nth; 2]);
