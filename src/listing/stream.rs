@@ -19,7 +19,7 @@ const JOB_BYTES_PER_STAMP: u64 = 64 << 10;
 const MIN_JOB_BYTES: u64 = 128 << 10;
 
 /// A short listing gets small jobs, so that it does not spend its time faulting in large buffers.
-const MIN_JOBS: u64 = 128;
+const MIN_JOBS: u64 = 512;
 
 /// How far a worker may run ahead of the oldest job.
 const BUFFERS_EACH: usize = 3;
