@@ -42,7 +42,7 @@ impl Shifts {
 }
 
 pub(crate) trait Simd: Copy + Send + 'static {
-    /// Whether `gather` is faster than copying records one by one.
+    /// Whether `gather` and `shift_pair` write a block of foldings faster than plain copies and shifts do.
     const GATHERS_FAST: bool;
 
     /// Runs `work` with this back end's instructions enabled. Only code inlined into `work` gains.

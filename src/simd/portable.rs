@@ -67,9 +67,7 @@ impl Simd for Portable {
     ) -> [[u8; 16]; 2] {
         let ([keep, set], [first, second]) = ([keep, set].map(|lanes| lanes.as_chunks::<16>().0), sources);
         let shifted = |source: &[u8; 16], half: usize| {
-            // Overlapping words are quicker than a shift of 128 bits.
-            let (word, by) = (|at: usize| u64::from_le_bytes(source[at..].as_chunks().0[0]), shifts.distances()[half]);
-            let bits = u128::from(word(0) >> by | word(1) << (8 - by)) | u128::from(word(8) >> by) << 64;
+            let bits = u128::from_le_bytes(*source) >> shifts.distances()[half];
             let bits = if JOINED && half == 0 { bits << (128 - 8 * WINDOW_BYTES) } else { bits };
             (bits & u128::from_le_bytes(keep[half]) | u128::from_le_bytes(set[half])).to_le_bytes()
         };

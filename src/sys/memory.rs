@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, rough_size};
 use memmap2::MmapMut;
+use std::alloc::{Layout, handle_alloc_error};
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// The least of what the machine has free, and what the cgroup, `ulimit -v` and Slurm allow.
@@ -64,7 +65,8 @@ impl Zeroed {
 
     /// As `new`, but ends the process when memory runs out, as a `Vec` does.
     pub fn or_abort(bytes: usize) -> Self {
-        Self::new(bytes).unwrap_or_else(|_| std::alloc::handle_alloc_error(std::alloc::Layout::new::<u64>()))
+        let wanted = || Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>());
+        Self::new(bytes).unwrap_or_else(|_| handle_alloc_error(wanted()))
     }
 
     /// As `or_abort`, for any size. A large one becomes whole huge pages, each of which takes one page fault.
