@@ -23,6 +23,9 @@ pub(crate) const MAX_QUICK_ORDER: usize = 32;
 /// Ranks below this can be reached in any order, because only shallow subtrees need counting.
 pub(crate) const NEAR_START: u128 = 1 << 32;
 
+/// A walk that begins near the start may be shared out, or resumed, as far as this. Its subtrees are still shallow.
+const WALKED_RANKS: u128 = 1 << 44;
+
 /// The tables of walks up to this long are small. Each thread has its own, with both mirror images of
 /// a forest, which is cheaper than choosing one each time.
 const SHALLOW_STEPS: usize = 14;
@@ -105,9 +108,9 @@ impl Sizer {
 
     /// As `check_reach`, but it asks for the table's memory only once, and not at all if the table is at hand.
     pub fn require_reach(&mut self, rank: u128) -> Result<()> {
-        if !self.reaches_all {
+        if !self.reaches_all && rank >= WALKED_RANKS {
             Self::check_reach(self.tree.family, rank)?;
-            self.reaches_all = rank >= NEAR_START;
+            self.reaches_all = true;
         }
         Ok(())
     }
