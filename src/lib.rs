@@ -40,6 +40,8 @@ mod forest;
 
 mod jobs;
 
+mod flow;
+
 mod listing;
 
 mod counting;
@@ -59,9 +61,10 @@ pub use counting::{CountSettings, CountStatus, Counter, Estimate, Method, Sequen
 pub use datasets::{Dataset, Format, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};
 pub use drawing::Picture;
+pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};
 pub use jobs::{Algorithm, Options};
-pub use listing::{Batch, Batches, Listing, Output, Piles, Style};
+pub use listing::{Batch, Batches, Listing, Piles};
 pub use pile::{BlockMove, Encoding, Kind, MAX_ORDER, Move, Pile, Step, UpTo};
 pub use reading::{Block, PileReader};
 pub use statistics::{Condition, Statistic, Tally};
@@ -72,4 +75,6 @@ pub use base::sys::{Bell, available_memory};
 #[doc(hidden)]
 pub use datasets::{Bookmark, Input, Label, misleading_name};
 #[doc(hidden)]
-pub use listing::{Array, Reach};
+pub use flow::Array;
+#[doc(hidden)]
+pub use listing::Reach;

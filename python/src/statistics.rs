@@ -47,15 +47,18 @@ pub fn measure(
 }
 
 #[pyfunction]
-pub fn judge<'py>(
-    py: Python<'py>,
+pub fn judge(
+    py: Python,
     conditions: Vec<String>,
     rows: PyReadonlyArray2<u8>,
     kind: Option<&str>,
-) -> PyResult<Bound<'py, PyArray1<bool>>> {
+    mut verdicts: PyReadwriteArray1<bool>,
+    runner: &Runner,
+) -> PyResult<()> {
     let conditions: Vec<Condition> = all_named(&conditions)?;
     let array = array(&rows, kind)?;
-    Ok(PyArray1::from_vec(py, py.detach(|| array.verdicts(&conditions)).map_err(exception)?))
+    let verdicts = verdicts.as_slice_mut()?;
+    runner.run(py, |options| array.judge(&conditions, verdicts, options))
 }
 
 #[pyfunction]

@@ -63,7 +63,7 @@ class Dataset(Piles):
 
     @property
     def n(self) -> int:
-        """The number of stamps."""
+        """The number of stamps. It is 0 for an empty text file, which does not say."""
         return self._file.shape()[1]
 
     @property
@@ -90,9 +90,11 @@ class Dataset(Piles):
 
     def where(self, *conditions: str) -> Self:
         """The piles that meet all the conditions. See `Listing.where`."""
-        joined = self._conditions + conditions_of(conditions)
-        _native.judge(joined, empty_rows(0, self.n), self._known_kind())
-        return self._with(self._records, joined)
+        picked = self._with(self._records, self._conditions + conditions_of(conditions))
+        if self.n > 0:
+            # This refuses a wrong condition before any work.
+            picked._verdicts(empty_rows(0, self.n), runner(1))
+        return picked
 
     def tally(self, *by: str, threads: Threads = None, progress: Progress = False) -> Tally:
         """Counts the piles by the values of some statistics. See `Listing.tally`."""
@@ -106,7 +108,7 @@ class Dataset(Piles):
             return min(index, len(self._records))
         record = 0
         for rows in self._all_batches(runner()):
-            kept = np.flatnonzero(self._verdicts(rows))
+            kept = np.flatnonzero(self._verdicts(rows, runner()))
             if index < len(kept):
                 return record + int(kept[index])
             index -= len(kept)
@@ -132,11 +134,13 @@ class Dataset(Piles):
         else:
             self._file.fill(_native.Bookmark(self._records.start), rows, runner)
 
-    def _verdicts(self, rows: Rows) -> NDArray[np.bool_]:
-        return _native.judge(self._conditions, rows, self._known_kind())
+    def _verdicts(self, rows: Rows, runner: _native.Runner) -> NDArray[np.bool_]:
+        verdicts = np.empty(len(rows), np.bool_)
+        _native.judge(self._conditions, rows, self._known_kind(), verdicts, runner)
+        return verdicts
 
     def _all_batches(self, runner: _native.Runner) -> Iterator[Rows]:
-        piles = BATCH_BYTES // self.n
+        piles = BATCH_BYTES // max(self.n, 1)
         bookmark = _native.Bookmark(self._records.start)
         for start in self._records[::piles]:
             rows = empty_rows(min(piles, self._records.stop - start), self.n)
@@ -145,7 +149,7 @@ class Dataset(Piles):
 
     def _batches(self, runner: _native.Runner) -> Iterator[Rows]:
         for rows in self._all_batches(runner):
-            kept = rows.compress(self._verdicts(rows), axis=0) if self._conditions else rows
+            kept = rows.compress(self._verdicts(rows, runner), axis=0) if self._conditions else rows
             kept.flags.writeable = False
             if len(kept):
                 yield kept

@@ -113,8 +113,11 @@ impl Input {
 }
 
 impl Opened {
+    /// A file that is named as a dataset may also have been cut short before the end of its magic.
     fn is_binary(&self) -> bool {
-        self.start.starts_with(MAGIC) || self.start.starts_with(npy::MAGIC)
+        let is_named_so = self.path.extension().is_some_and(|extension| extension == "fold" || extension == "npy");
+        let fits = |magic: &[u8]| self.start.starts_with(magic) || is_named_so && magic.starts_with(&self.start);
+        fits(MAGIC) || fits(npy::MAGIC)
     }
 
     /// Reading on could wait for a person's second line, so it stops at the first byte that fits no magic.

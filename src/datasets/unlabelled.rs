@@ -5,9 +5,10 @@ use crate::base::error::{At, Error, Result};
 use crate::datasets::files::header::MAGIC;
 use crate::datasets::files::record_check::Checker;
 use crate::datasets::files::{Format, Medium, PileFile, npy};
+use crate::forest::MAX_QUICK_ORDER;
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{Encoding, Family, MAX_ORDER};
+use crate::pile::{Encoding, Family, MAX_ORDER, Pile, Step};
 use std::path::Path;
 
 /// The families of one order part ways long before this many records.
@@ -22,6 +23,9 @@ impl PileFile {
     /// The stretch of a listing that the first few thousand records are the start of, if there is one.
     /// [`verify`](crate::verify) checks the rest.
     pub fn identify(&self, options: &Options) -> Result<Option<Listing>> {
+        if !self.may_start_a_stretch()? {
+            return Ok(None);
+        }
         match identify(self, options) {
             Ok(BestMatch { checker: Checker { family, first_rank, .. }, agrees_with_all: true }) => {
                 Ok(Some(Listing { first_rank, ..Listing::of(family) }.limit(self.len())))
@@ -30,6 +34,22 @@ impl PileFile {
             Err(error) => Err(error),
         }
     }
+
+    /// Ranking the first record can take seconds. This look at the first three rules out a sample at once: neighbours in
+    /// any listing are a step apart, or nearly always have the first half of their stamps in the same ring.
+    fn may_start_a_stretch(&self) -> Result<bool> {
+        let piles = match (0..self.len().min(3)).map(|index| self.get(index)).collect::<Result<Vec<Pile>>>() {
+            Err(Error::BadRecord { .. }) => return Ok(false),
+            piles => piles?,
+        };
+        // Stamp 1 of a closed meander is not in the ring of its tree.
+        let ring = |pile: &Pile| {
+            let from_two = pile.iter().cycle().skip_while(|&&stamp| stamp != 2).take(self.n);
+            from_two.filter(|&&stamp| (2..=self.n / 2).contains(&stamp.into())).copied().collect::<Vec<u8>>()
+        };
+        let are_near = |pair: &[Pile]| Step::between(&pair[0], &pair[1]).is_some() || ring(&pair[0]) == ring(&pair[1]);
+        Ok(!piles.is_empty() && (self.n <= MAX_QUICK_ORDER || piles.len() == 1 || piles.windows(2).any(are_near)))
+    }
 }
 
 /// With `is_exact`, the header must be to the byte as NumPy writes it.
@@ -37,7 +57,7 @@ pub(super) fn of_array(mut opened: Opened, is_exact: bool) -> Result<PileFile> {
     let path = &opened.path.clone();
     let npy::Array { count, n, layout, offset, is_tidy } =
         npy::parse(&opened.start).map_err(|cause| Error::bad_file(path, cause))?;
-    if is_exact && (count == 0 || !is_tidy) {
+    if is_exact && !is_tidy {
         return Err(Error::bad_file(path, "the NumPy header is damaged, or not that of an array of piles"));
     }
     let len = u128::from(offset) + u128::from(count) * (n * layout.stamp_bytes) as u128;
@@ -55,6 +75,9 @@ pub(super) fn is_text(Opened { path, start, .. }: &Opened) -> bool {
 pub(super) fn of_text(Opened { path, file, start, .. }: Opened) -> Result<PileFile> {
     let path = &path;
     let bad = |cause: &str| Error::bad_file(path, cause);
+    if start.is_empty() {
+        return Ok(PileFile::of_records(path, Medium::File(file), Format::Text, 0, 0, None));
+    }
     let line = start.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
     let is_first_line = |&n: &usize| {
         line.len() == Encoding::Text.record_bytes(n) && Encoding::Text.decode_stamps(line, &mut [0; MAX_ORDER][..n])

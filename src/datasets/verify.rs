@@ -1,11 +1,12 @@
 //! Verifying a dataset of any format.
 
 use super::{Input, unlabelled};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::datasets::files::PileFile;
 use crate::datasets::files::record_check::Checker;
 use crate::jobs::Options;
 use crate::listing::Listing;
+use crate::pile::Kind;
 use std::path::Path;
 
 /// What [`verify`] found to be sound.
@@ -13,6 +14,7 @@ use std::path::Path;
 #[non_exhaustive]
 pub struct Verified {
     /// What the dataset holds. It has a limit if the deep check saw the records stop before the end.
+    /// For an array or a text with no records, it is an empty slice of the foldings.
     pub listing: Listing,
     /// The number of records.
     pub piles: u64,
@@ -39,9 +41,7 @@ impl Input {
     pub fn verify(self, deep: bool, options: &Options) -> Result<Verified> {
         let input = if deep || !self.is_labelled() { self.stored()? } else { self };
         let file = input.records_checked(true)?;
-        let Some(header) = file.header else {
-            return check_records(&file, &unlabelled::identify(&file, options)?.checker, options);
-        };
+        let Some(header) = file.header else { return check_unlabelled(&file, options) };
         if deep {
             return check_records(&file, &Checker::new(&file, header.family, header.first_rank, options)?, options);
         }
@@ -49,6 +49,24 @@ impl Input {
         file.verify_checksums(options)?;
         let listing = Listing { first_rank: header.first_rank, ..Listing::of(header.family) };
         Ok(Verified { listing, piles: file.len(), checksums: true, records: false, whole: None })
+    }
+}
+
+fn check_unlabelled(file: &PileFile, options: &Options) -> Result<Verified> {
+    if file.is_empty() {
+        let listing = Listing::new(Kind::Foldings, file.n().max(1))?.limit(0);
+        return Ok(Verified { listing, piles: 0, checksums: false, records: true, whole: Some(false) });
+    }
+    match unlabelled::identify(file, options).and_then(|found| check_records(file, &found.checker, options)) {
+        // Nothing shows whether a folding in the wrong place is damage.
+        Err(Error::BadRecord { path, index, cause }) if file.get(index).is_ok_and(|pile| pile.is(Kind::Foldings)) => {
+            let cause = format!(
+                "{cause}. So this is no stretch of a listing; if its piles were picked by conditions, or sampled, \
+                 test them with `stampfold check`"
+            );
+            Err(Error::BadRecord { path, index, cause })
+        }
+        outcome => outcome,
     }
 }
 

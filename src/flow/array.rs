@@ -1,12 +1,16 @@
 //! Piles that a caller holds in memory, as rows of one byte a stamp. The Python package keeps its arrays so.
 
+use super::measuring;
+use super::rows::{Pedigree, Rows};
+use super::source::{Chunk, Demand, Source, Visit};
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::Backend;
 use crate::jobs::{Options, ordered};
 use crate::pile::codec::{Codec, PIECE_BYTES};
 use crate::pile::{Kind, MAX_ORDER, Pile};
-use crate::statistics::{BLOCK, Columns, Condition, Conditions, Question, Sieve, Statistic};
+use crate::statistics::{BLOCK, Columns, Condition, Statistic};
+use std::ops::{ControlFlow, Range};
 
 /// The rows of one job.
 const JOB_PILES: usize = 64 * BLOCK;
@@ -16,93 +20,97 @@ const JOB_PILES: usize = 64 * BLOCK;
 pub struct Array<'a> {
     stamps: &'a [u8],
     n: usize,
-    /// That of all the rows, if it is known. Closed meanders are checked all the same.
-    kind: Option<Kind>,
+    pedigree: Pedigree,
 }
 
-impl<'a> Array<'a> {
-    /// Whether each row is a pile is checked when it is read.
-    pub fn new(stamps: &'a [u8], n: usize, kind: Option<Kind>) -> Result<Self> {
-        if !(1..=MAX_ORDER).contains(&n) || !stamps.len().is_multiple_of(n) {
-            return Err(Error::BadPile(format!("a pile has 1 to {MAX_ORDER} stamps, not {n}")));
-        }
-        Ok(Self { stamps, n, kind })
-    }
+struct ArrayChunk<'a> {
+    array: Array<'a>,
+    rows: Range<usize>,
+    codec: &'a Codec,
+}
 
-    fn question(&self, by: &[Statistic], conditions: &[Condition]) -> Result<Question> {
-        let question = Question::new(self.kind, self.n, by, Conditions::of(conditions, self.kind, self.n)?, Some(0))?;
-        Ok(if self.kind == Some(Kind::ClosedMeanders) { question.doubting_closure() } else { question })
-    }
-
-    /// Calls `visit` with the number of a row, and with some checked rows from there on, which are followed by slack.
-    fn each_piece(
-        &self,
-        rows: std::ops::Range<usize>,
-        question: &Question,
-        codec: &mut Codec,
-        mut visit: impl FnMut(usize, &[u8], usize),
-    ) -> Result<()> {
-        let n = self.n;
+impl Chunk for ArrayChunk<'_> {
+    fn each_rows(&mut self, visit: Visit) -> Result<()> {
+        let Array { stamps, n, pedigree } = self.array;
         let most = PIECE_BYTES / n / BLOCK * BLOCK;
         let mut padded = Records::default();
-        for first in rows.clone().step_by(most) {
-            let count = most.min(rows.end - first);
-            let mut piece = &self.stamps[first * n..];
-            if piece.len() < count * n + SLACK {
+        for first in self.rows.clone().step_by(most) {
+            let count = most.min(self.rows.end - first);
+            let mut stamps = &stamps[first * n..];
+            if stamps.len() < count * n + SLACK {
                 padded.clear();
-                padded.push(&piece[..count * n]);
-                piece = padded.padded();
+                padded.push(&stamps[..count * n]);
+                stamps = padded.padded();
             }
-            let refusal = |nth: usize, cause| Error::BadPile(format!("row {}: {cause}", first + nth));
-            if !codec.are_piles(piece, count) {
-                for (nth, row) in piece.chunks_exact(n).take(count).enumerate() {
-                    Pile::new(row).map_err(|cause| refusal(nth, cause))?;
+            if !self.codec.are_piles(stamps, count) {
+                for (index, row) in (first..).zip(stamps.chunks_exact(n).take(count)) {
+                    Pile::new(row).map_err(|cause| Error::BadPile(format!("row {index}: {cause}")))?;
                 }
             }
-            if let Some((nth, cause)) = question.first_unfit(&piece[..count * n]) {
-                return Err(refusal(nth, cause));
-            }
-            visit(first, piece, count);
+            let refusal = &|nth, cause| Error::BadPile(format!("row {}: it {cause}", first + nth));
+            pedigree.pass_on(Rows { stamps, count, n, are_first: first == 0, refusal }, self.codec, visit)?;
         }
         Ok(())
     }
 
-    /// Fills `values`, which has one entry for each row, using every thread.
-    pub fn measure(&self, statistic: Statistic, values: &mut [u64], options: &Options) -> Result<()> {
-        let n = self.n;
-        assert_eq!(values.len() * n, self.stamps.len(), "there is one value for each row");
-        let question = self.question(&[statistic], &[])?;
-        let backend = options.kernel.backend()?;
-        let start = || Ok((Codec::new(n, backend), Columns::new(self.kind, n, backend)));
-        let work = |(codec, columns): &mut (Codec, Columns), (job, values): (usize, &mut [u64]), (): &mut ()| {
-            options.monitor.check()?;
-            let start = job * JOB_PILES;
-            let mut block = [0; BLOCK];
-            self.each_piece(start..start + values.len(), &question, codec, |first, rows, count| {
-                for (nth, values) in values[first - start..][..count].chunks_mut(BLOCK).enumerate() {
-                    columns.load(&rows[nth * BLOCK * n..], values.len());
-                    columns.measure(statistic, &mut block);
-                    values.copy_from_slice(&block[..values.len()]);
-                }
-            })
-        };
-        ordered::run_all(ordered::window(), values.chunks_mut(JOB_PILES).enumerate(), start, work, |()| Ok(()))
+    fn room(&self, pile_bytes: usize) -> usize {
+        JOB_PILES * pile_bytes
+    }
+}
+
+impl Source for Array<'_> {
+    fn pedigree(&self) -> Pedigree {
+        self.pedigree
     }
 
-    /// Whether each row meets some conditions.
-    pub fn verdicts(&self, conditions: &[Condition]) -> Result<Vec<bool>> {
-        let n = self.n;
-        let question = self.question(&[], conditions)?;
-        let mut sieve = Sieve::new(question.conditions, self.kind, n, Backend::best());
-        let mut verdicts = Vec::new();
-        self.each_piece(0..self.stamps.len() / n, &question, &mut Codec::new(n, Backend::best()), |_, rows, count| {
-            for first in (0..count).step_by(BLOCK) {
-                let piles = BLOCK.min(count - first);
-                let block = sieve.verdicts_of(&rows[first * n..], piles);
-                verdicts.extend(block[..piles].iter().map(|&verdict| verdict == 1));
-            }
-        })?;
-        Ok(verdicts)
+    fn order(&mut self, _: &Options) -> Result<Option<usize>> {
+        Ok(Some(self.n))
+    }
+
+    fn run<S: Send, T: Send, R: Default + Send>(
+        self,
+        _: Demand,
+        options: &Options,
+        mut claim: impl FnMut(u64) -> T,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+        mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let len = self.stamps.len() / self.n;
+        let ranges = (0..len).step_by(JOB_PILES).map(|first| first..len.min(first + JOB_PILES));
+        let mut jobs = ranges.map(|rows| (claim(rows.len() as u64), rows));
+        let codec = &Codec::new(self.n, options.kernel.backend()?);
+        let work = |state: &mut S, (mut claimed, rows): (T, Range<usize>), (result, span): &mut (R, u64)| {
+            options.monitor.check()?;
+            *span = rows.len() as u64;
+            work(state, &mut ArrayChunk { array: self, rows, codec }, &mut claimed, result)
+        };
+        ordered::run(ordered::window(), |_| Ok(jobs.next().into()), start, work, |(result, span)| take(result, *span))
+    }
+}
+
+impl<'a> Array<'a> {
+    /// Each row is checked when it is read: that it is a pile, and if `kind` says so, a closed meander.
+    pub fn new(stamps: &'a [u8], n: usize, kind: Option<Kind>) -> Result<Self> {
+        if !(1..=MAX_ORDER).contains(&n) || !stamps.len().is_multiple_of(n) {
+            return Err(Error::BadPile(format!("a pile has 1 to {MAX_ORDER} stamps, not {n}")));
+        }
+        let pedigree = match kind {
+            Some(kind) if kind.is_closed() => Pedigree::SaidClosed,
+            Some(kind) => Pedigree::Known(kind),
+            None => Pedigree::Unknown,
+        };
+        Ok(Self { stamps, n, pedigree })
+    }
+
+    /// Fills `values`, which has one entry for each row, using every thread.
+    pub fn measure(&self, statistic: Statistic, values: &mut [u64], options: &Options) -> Result<()> {
+        measuring::measure(*self, statistic, values, options)
+    }
+
+    /// As `measure`, with whether each row meets some conditions.
+    pub fn judge(&self, conditions: &[Condition], verdicts: &mut [bool], options: &Options) -> Result<()> {
+        measuring::judge(*self, conditions, verdicts, options)
     }
 
     /// Fills `out` with the inverse of each row. The rows must be piles.

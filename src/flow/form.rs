@@ -1,10 +1,13 @@
 //! From rows of stamps to the bytes of a stream, in any style, and perhaps inverted.
 
 use super::output::Style;
+use super::rows::Rows;
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::pile::codec::Codec;
 use crate::pile::{Encoding, Kind, Pile, Step, closed};
+
+const NO_STEP: &str = "is not one step from the one before it";
 
 /// How each pile of a stream is written.
 #[derive(Clone, Copy)]
@@ -17,9 +20,17 @@ pub(crate) struct Form {
 #[derive(Default)]
 pub(crate) struct Piece {
     pub records: Records,
-    /// For moves: the first pile and the last. The records then lack the step to the first.
-    pub(super) ends: Option<[Pile; 2]>,
+    pub(super) piles: u64,
+    pub(super) ends: Option<Ends>,
     inverses: Records,
+}
+
+/// For a piece of moves, whose records lack the step to its first pile.
+pub(super) struct Ends {
+    pub first: Pile,
+    pub last: Pile,
+    /// The error, should there be no such step.
+    pub gap: Error,
 }
 
 impl Form {
@@ -42,17 +53,16 @@ impl Form {
         self.style.encoding().filter(|_| !self.is_inverse)
     }
 
-    /// The plain way to append a pile. Returns false if no step leads to it from the pile before.
-    pub fn write_plainly(self, before: Option<&Pile>, pile: &Pile, out: &mut Vec<u8>) -> Result<bool> {
+    /// The plain way to append a pile. For moves, a step must lead to it from the pile before.
+    pub fn write_plainly(self, before: Option<&Pile>, pile: &Pile, out: &mut Vec<u8>) -> Result<()> {
         match self.style.encoding() {
             Some(encoding) => encoding.encode(&if self.is_inverse { pile.inverse() } else { *pile }, out),
             None if self.style == Style::Arches => out.extend(format!("{}\n", pile.to_arches()?).bytes()),
-            None => match line_for(before, pile) {
-                Some(line) => out.extend(line.bytes()),
-                None => return Ok(false),
-            },
+            None => {
+                out.extend(line_for(before, pile).ok_or_else(|| Error::BadPile(format!("{pile} {NO_STEP}")))?.bytes())
+            }
         }
-        Ok(true)
+        Ok(())
     }
 }
 
@@ -65,46 +75,53 @@ pub(super) fn line_for(before: Option<&Pile>, pile: &Pile) -> Option<String> {
 }
 
 impl Piece {
-    pub fn reset(&mut self, bytes: usize) -> Result<()> {
+    pub(super) fn reset(&mut self, bytes: usize) -> Result<()> {
+        self.piles = 0;
         self.ends = None;
         self.records.reset(bytes)
     }
 
-    /// Adds `count` rows, which are followed by slack. For moves, it fails with the number of a row that has no step.
-    pub fn add_rows(&mut self, form: Form, codec: &mut Codec, rows: &[u8], count: usize) -> Result<(), usize> {
-        let n = codec.n();
+    /// For records that all have one size.
+    pub(super) fn truncate(&mut self, piles: u64, pile_bytes: usize) {
+        self.piles = piles;
+        self.records.truncate(piles as usize * pile_bytes);
+    }
+
+    /// For arches, the rows must be closed meanders.
+    pub(super) fn add_rows(&mut self, form: Form, codec: &mut Codec, rows: Rows) -> Result<()> {
+        let Rows { stamps, count, n, .. } = rows;
         match form.style.encoding() {
             Some(encoding) if form.is_inverse => {
                 self.inverses.clear();
-                invert(&rows[..count * n], n, self.inverses.extend(count * n));
+                invert(rows.as_bytes(), n, self.inverses.extend(count * n));
                 codec.encode(encoding, self.inverses.padded(), count, &mut self.records);
             }
-            Some(encoding) => codec.encode(encoding, rows, count, &mut self.records),
+            Some(encoding) => codec.encode(encoding, stamps, count, &mut self.records),
             None if form.style == Style::Arches => {
                 let line_bytes = closed::arches_bytes(n);
                 let lines = self.records.extend(count * line_bytes).chunks_exact_mut(line_bytes);
-                for (row, line) in rows.chunks_exact(n).zip(lines).take(count) {
+                for (row, line) in rows.as_bytes().chunks_exact(n).zip(lines) {
                     closed::write_arches(row, line);
                 }
             }
-            None => return self.add_steps(codec, rows, count),
+            None => self.add_steps(codec, rows)?,
         }
+        self.piles += count as u64;
         Ok(())
     }
 
-    fn add_steps(&mut self, codec: &Codec, rows: &[u8], count: usize) -> Result<(), usize> {
-        let n = codec.n();
+    fn add_steps(&mut self, codec: &Codec, Rows { stamps, count, n, refusal, .. }: Rows) -> Result<()> {
         let Some(last) = count.checked_sub(1) else { return Ok(()) };
-        let [first, last] = [0, last].map(|nth| Pile::trusted(&rows[nth * n..][..n]));
-        let [start, _] = match self.ends {
+        let [first, last] = [0, last].map(|nth| Pile::trusted(&stamps[nth * n..][..n]));
+        let no_step = |nth| refusal(nth, NO_STEP.into());
+        match &mut self.ends {
             Some(ends) => {
-                self.records.push(line_for(Some(&ends[1]), &first).ok_or(0usize)?.as_bytes());
-                ends
+                self.records.push(line_for(Some(&ends.last), &first).ok_or_else(|| no_step(0))?.as_bytes());
+                ends.last = last;
             }
-            None => [first; 2],
-        };
-        self.ends = Some([start, last]);
-        codec.write_steps(rows, count, &mut self.records)
+            None => self.ends = Some(Ends { first, last, gap: no_step(0) }),
+        }
+        codec.write_steps(stamps, count, &mut self.records).map_err(no_step)
     }
 }
 

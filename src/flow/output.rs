@@ -2,7 +2,7 @@
 //!
 //! Lending pages to a pipe takes less than a third of the processor time of writing them.
 
-use super::form::{Form, Piece, line_for};
+use super::form::{Ends, Form, Piece, line_for};
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
 use crate::base::sys::{self, Pipe};
@@ -108,9 +108,7 @@ impl<'a> Output<'a> {
         form.check(Some(kind))?;
         let mut bytes = Vec::new();
         for (nth, pile) in piles.iter().enumerate() {
-            if !form.write_plainly(piles[..nth].last(), pile, &mut bytes)? {
-                return Err(super::stream::no_step());
-            }
+            form.write_plainly(piles[..nth].last(), pile, &mut bytes)?;
         }
         self.write_all(&bytes).map_err(Error::Output)
     }
@@ -124,10 +122,10 @@ impl<'a> Output<'a> {
         .map_err(Error::Output)
     }
 
-    /// Writes a piece, and empties it. `last` is the pile before it. Returns false if moves lack a step from that.
-    pub(crate) fn send(&mut self, piece: &mut Piece, last: &mut Option<Pile>) -> Result<bool> {
-        if let Some([first, end]) = piece.ends {
-            let Some(line) = line_for(last.replace(end).as_ref(), &first) else { return Ok(false) };
+    /// Writes a piece, and empties it. `before` is the pile before it.
+    pub(super) fn send(&mut self, piece: &mut Piece, before: &mut Option<Pile>) -> Result<()> {
+        if let Some(Ends { first, last, gap }) = piece.ends.take() {
+            let line = line_for(before.replace(last).as_ref(), &first).ok_or(gap)?;
             self.write_all(line.as_bytes()).map_err(Error::Output)?;
         }
         let records = &mut piece.records;
@@ -148,7 +146,7 @@ impl<'a> Output<'a> {
         if lent > 0 {
             records.retire();
         }
-        written.map(|()| true).map_err(Error::Output)
+        written.map_err(Error::Output)
     }
 
     fn writer(&mut self) -> &mut dyn Write {

@@ -1,28 +1,24 @@
 //! Listings: a choice of piles in Gray order, and the ways to walk it.
 
-mod array;
 mod batch;
 mod batches;
-pub(crate) mod form;
-pub(crate) mod output;
 mod par_batches;
 mod piles;
 mod plain;
 mod reach;
 mod sampling;
+mod source;
 mod stream;
-mod tallying;
 
-pub use array::Array;
 pub use batch::Batch;
 pub use batches::Batches;
-pub use output::{Output, Style};
 pub use piles::Piles;
 pub use reach::Reach;
 
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Unwatched;
 use crate::base::shard::Shard;
+use crate::flow;
 use crate::forest::{Cursor, Sizer};
 use crate::jobs::{Cutter, Expander, Options, Pipeline};
 use crate::pile::{Encoding, Family, Kind, Pile, UpTo};
@@ -136,7 +132,7 @@ impl Listing {
             return self.ranks(&mut options.sizer(self.family)?, options).map(|ranks| ranks.end - ranks.start);
         }
         let mut piles = 0;
-        self.tally_in_order(&self.question(&[], None)?, options, |_, rows| {
+        flow::tally_in_order(self, &self.question(&[], None)?, options, &mut |_, rows| {
             piles += rows.iter().map(|row| u128::from(row.piles)).sum::<u128>();
             Ok(())
         })?;

@@ -1,10 +1,8 @@
 //! A listing written by the paper's own algorithms, as the paper runs them: on one thread, and with no jobs.
 
 use super::Listing;
-use super::form::Form;
-use super::output::{Output, Style};
-use super::stream::no_step;
 use crate::base::error::{Error, Result};
+use crate::flow::{Form, Output, Style};
 use crate::forest::Cursor;
 use crate::jobs::{Algorithm, Options};
 use crate::paper::{self, Reference};
@@ -58,7 +56,11 @@ impl Listing {
         if algorithm == Algorithm::GenR && self.first_rank > 0 {
             return self.send(style, out, &options.with_algorithm(algorithm));
         }
-        let form = self.checked_form(style, out)?;
+        if style == Style::Moves {
+            self.check_steps()?;
+        }
+        let form = out.form(style);
+        form.check(Some(self.family.kind).filter(|_| self.conditions.is_empty()))?;
         let mut sizer = options.sizer(self.family)?;
         options.monitor.begin("listing", self.quick_span(&mut sizer)?, "piles");
         let mut writer = PlainWriter {
@@ -117,9 +119,7 @@ impl<W: Write> PlainWriter<'_, W> {
 
         self.record.clear();
         let pile = Pile::trusted(pile);
-        if !self.form.write_plainly(self.last.as_ref(), &pile, &mut self.record)? {
-            return Err(no_step().into());
-        }
+        self.form.write_plainly(self.last.as_ref(), &pile, &mut self.record)?;
         self.last = Some(pile);
         self.out.write_all(&self.record).map_err(Error::Output)?;
         self.written += 1;

@@ -1,8 +1,8 @@
 //! The long work of rankers: filling a table, and drawing samples on every thread.
 
-use super::output::{Output, Style};
 use crate::base::error::{Error, Result};
 use crate::base::simd::Kernel;
+use crate::flow::{Output, Style};
 use crate::forest::{Ranker, SAMPLE_BLOCK, SharedRanker};
 use crate::jobs::{Options, ordered};
 use crate::pile::Encoding;

@@ -32,6 +32,17 @@ named_enum! {
     }
 }
 
+impl Kind {
+    /// Whether its piles have a closing arch, from stamp n to stamp 1.
+    #[doc(hidden)]
+    pub fn is_closed(self) -> bool {
+        match self {
+            Self::Foldings | Self::SemiMeanders | Self::OpenMeanders | Self::Meanders => false,
+            Self::ClosedMeanders => true,
+        }
+    }
+}
+
 /// A valid choice of kind, order and equivalence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Family {

@@ -5,7 +5,7 @@ mod bytes;
 mod convention;
 mod grammar;
 mod row;
-mod tallying;
+mod source;
 mod text;
 mod tokens;
 
@@ -14,8 +14,9 @@ use crate::base::error::{At, Error, Result};
 use crate::base::sys;
 use crate::base::unicode::decode;
 use crate::datasets::{Input, Opened, PileFile, Running};
+use crate::flow::Pedigree;
 use crate::jobs::ordered::{self, Next};
-use crate::pile::{Kind, Pile};
+use crate::pile::Pile;
 use arches::ArchLines;
 use convention::{Conventions, Fault};
 use std::fmt;
@@ -37,7 +38,7 @@ enum Item {
     Later,
 }
 
-enum Source<'a> {
+enum Items<'a> {
     /// With the file behind it, if reading that could wait.
     Text(Box<Text<'a>>, Option<File>),
     Arches(Box<ArchLines<'a>>, Option<File>),
@@ -67,8 +68,10 @@ pub struct PileReader<'a> {
     /// Such as `piles.txt, line`.
     origin: Arc<str>,
     name: String,
-    source: Source<'a>,
+    source: Items<'a>,
     conventions: Conventions,
+    /// Whether it has no bytes or no records at all.
+    is_empty: bool,
     /// The first pile of the next block, with its line.
     held: Option<(u64, Pile)>,
     last_n: Option<usize>,
@@ -132,8 +135,8 @@ impl<'a> PileReader<'a> {
                     "words of arches have no numbers, so they cannot be zero-based or inverse".into(),
                 ));
             }
-            true => Source::Arches(Box::new(ArchLines::new(text, named)), None),
-            false => Source::Text(Box::new(Text::new(text, named)), None),
+            true => Items::Arches(Box::new(ArchLines::new(text, named)), None),
+            false => Items::Text(Box::new(Text::new(text, named)), None),
         };
         Ok(Self::of(source, name, conventions))
     }
@@ -143,28 +146,31 @@ impl<'a> PileReader<'a> {
             Ok(text) => text,
             Err(dataset) => {
                 // A dataset has no line that could be a header.
-                let mut file = Box::new(dataset.records()?);
-                file.is_taken_as_closed = Conventions::new(conventions).closed;
+                let file = dataset.records()?;
+                let file =
+                    Box::new(if Conventions::new(conventions).closed { file.as_closed_meanders() } else { file });
                 let unread = 0..file.len();
-                let source = Source::Records { file, unread, running: Running::default(), rows: Vec::new(), read: 0 };
+                let source = Items::Records { file, unread, running: Running::default(), rows: Vec::new(), read: 0 };
                 return Ok(Self::of(source, name, conventions));
             }
         };
+        let is_empty = start.is_empty();
         let text = io::Cursor::new(start).chain(file.try_clone().at(Path::new(name))?);
-        let mut reader = Self::new(text, name, conventions)?;
-        if let Source::Text(_, waited_for) | Source::Arches(_, waited_for) = &mut reader.source {
+        let mut reader = Self { is_empty, ..Self::new(text, name, conventions)? };
+        if let Items::Text(_, waited_for) | Items::Arches(_, waited_for) = &mut reader.source {
             *waited_for = Some(file);
         }
         Ok(reader)
     }
 
-    fn of(source: Source<'a>, name: &str, conventions: &[Convention]) -> Self {
+    fn of(source: Items<'a>, name: &str, conventions: &[Convention]) -> Self {
         let origin =
-            format!("{name}, {}", if matches!(source, Source::Records { .. }) { "record" } else { "line" }).into();
+            format!("{name}, {}", if matches!(source, Items::Records { .. }) { "record" } else { "line" }).into();
         let conventions = Conventions::new(conventions);
         Self {
             origin,
             name: name.into(),
+            is_empty: matches!(&source, Items::Records { file, .. } if file.is_empty()),
             source,
             conventions,
             held: None,
@@ -178,8 +184,18 @@ impl<'a> PileReader<'a> {
     /// Whether the piles are said to be closed meanders, by a convention or by the header of a dataset.
     #[doc(hidden)]
     pub fn is_closed(&self) -> bool {
-        let is_closed = |file: &PileFile| file.header.is_some_and(|header| header.family.kind == Kind::ClosedMeanders);
-        self.conventions.closed || matches!(&self.source, Source::Records { file, .. } if is_closed(file))
+        self.pedigree().is_closed()
+    }
+
+    /// Under a convention, a record stands for another pile than its header vouches for. Only a closed meander is
+    /// still one when it is inverted.
+    fn pedigree(&self) -> Pedigree {
+        match &self.source {
+            Items::Records { file, .. } if !self.conventions.change_records() => file.pedigree,
+            Items::Records { file, .. } if file.pedigree.is_closed() => Pedigree::SaidClosed,
+            _ if self.conventions.closed => Pedigree::SaidClosed,
+            _ => Pedigree::Unknown,
+        }
     }
 
     /// All the piles, or the first fault. Notes are dropped.
@@ -253,7 +269,10 @@ impl<'a> PileReader<'a> {
             Some(error) => Err(error).inspect_err(|_| self.has_data = true),
             None if std::mem::replace(&mut self.has_data, true) => Ok(Next::End),
             None => {
-                Err(Error::BadInput { place: self.name.clone(), cause: "it holds no piles".into(), hints: Vec::new() })
+                let is_text = !matches!(self.source, Items::Records { .. }) && !self.is_empty;
+                let cause =
+                    format!("it holds no piles{}", if is_text { ", and is not a stampfold dataset" } else { "" });
+                Err(Error::BadInput { place: self.name.clone(), cause, hints: Vec::new() })
             }
         }
     }
@@ -264,13 +283,13 @@ impl<'a> PileReader<'a> {
             return Ok(Some((line, Item::Pile(pile))));
         }
         match &mut self.source {
-            Source::Text(text, file) => text
+            Items::Text(text, file) => text
                 .next(|| may_wait || file.as_ref().is_none_or(sys::is_readable))
                 .map_err(|error| failure(&self.name, format!("{} {}", self.origin, text.line), error)),
-            Source::Arches(lines, file) => lines
+            Items::Arches(lines, file) => lines
                 .next(|| may_wait || file.as_ref().is_none_or(sys::is_readable))
                 .map_err(|error| failure(&self.name, format!("{} {}", self.origin, lines.line), error)),
-            Source::Records { file, unread, running, rows, read } => {
+            Items::Records { file, unread, running, rows, read } => {
                 if *read == rows.len() {
                     file.read_rows(unread, running, rows)?;
                     *read = 0;

@@ -46,7 +46,7 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn new(kind: Option<Kind>, n: usize, backend: Backend) -> Self {
-        let arches = if kind == Some(Kind::ClosedMeanders) { n } else { n - 1 };
+        let arches = if kind.is_some_and(Kind::is_closed) { n } else { n - 1 };
         let table = || Box::new(Table([[0; _]; _]));
         Self {
             backend,

@@ -21,7 +21,7 @@ mod totals;
 pub(crate) use columns::{BLOCK, Columns};
 pub use condition::Condition;
 pub(crate) use condition::Conditions;
-pub(crate) use question::{Question, Row, UNCLOSED_WARNING};
+pub(crate) use question::{Question, Row};
 pub(crate) use sieve::Sieve;
 pub(crate) use statistic::Measure;
 pub use statistic::Statistic;

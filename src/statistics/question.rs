@@ -17,9 +17,6 @@ pub(super) type Key = [u64; KEY_WORDS];
 /// What a row takes at most: in a hash table that is growing, and then sorted.
 const ROW_BYTES: u64 = 256;
 
-/// For piles of which `Question::may_miss_closing_arches` is true.
-pub(crate) const UNCLOSED_WARNING: &str = "the first piles could be closed meanders, but their closing arches count only with --closed, or closed=True in Python";
-
 /// A key, and how many of some piles have it.
 #[derive(Clone, Copy)]
 pub(crate) struct Row {
@@ -42,14 +39,12 @@ pub(super) struct Field {
 }
 
 pub(crate) struct Question {
-    pub(super) kind: Option<Kind>,
+    pub kind: Option<Kind>,
     pub n: usize,
     pub(super) fields: Vec<Field>,
     pub conditions: Conditions,
     /// A statistic that some of the piles may lack, because their kind is not known.
     in_doubt: Option<Statistic>,
-    /// Whether only the user says that the piles are closed meanders.
-    doubts_closure: bool,
     pub(super) memory: u64,
 }
 
@@ -87,11 +82,7 @@ impl Question {
         let mut all = by.iter().copied().chain(conditions.iter().flat_map(Condition::statistics));
         let in_doubt = all.find(|statistic| kind.is_none() && statistic.needs_semi_meanders());
         let memory = memory.unwrap_or_else(|| sys::available_memory() / 5 * 4);
-        Ok(Self { kind, n, fields, conditions, in_doubt, doubts_closure: false, memory })
-    }
-
-    pub fn doubting_closure(self) -> Self {
-        Self { doubts_closure: true, ..self }
+        Ok(Self { kind, n, fields, conditions, in_doubt, memory })
     }
 
     /// Whether the answer would be another if these piles of no known kind were taken as closed meanders, as they can be.
@@ -112,14 +103,9 @@ impl Question {
 
     /// The number of the first of some rows that lacks a statistic, with the reason.
     pub fn first_unfit(&self, rows: &[u8]) -> Option<(usize, Error)> {
-        if self.in_doubt.is_none() && !self.doubts_closure {
-            return None;
-        }
-        let fault = |pile: Pile| match self.in_doubt {
-            Some(statistic) => statistic.check_pile(&pile).err(),
-            None => pile.fault(Kind::ClosedMeanders).map(|fault| Error::BadPile(format!("{pile} is {fault}"))),
-        };
-        rows.chunks_exact(self.n).enumerate().find_map(|(nth, row)| Some((nth, fault(Pile::trusted(row))?)))
+        let statistic = self.in_doubt?;
+        let fault = |(nth, row)| Some((nth, statistic.check_pile(&Pile::trusted(row)).err()?));
+        rows.chunks_exact(self.n).enumerate().find_map(fault)
     }
 
     /// The number of possible keys, if an array for each thread and one for the totals are small enough.

@@ -9,7 +9,7 @@ use crate::pile::{Kind, MAX_ORDER};
 
 pub(crate) struct Sieve {
     conditions: Conditions,
-    pub(super) columns: Columns,
+    pub columns: Columns,
     left: Values,
     right: Values,
 }
@@ -24,7 +24,7 @@ impl Sieve {
     }
 
     /// For each pile in the columns, 1 if it meets every condition, and else 0.
-    pub(super) fn verdicts(&mut self) -> Column {
+    pub fn verdicts(&mut self) -> Column {
         let Self { conditions, columns, left, right } = self;
         let mut verdicts = [1; BLOCK];
         for condition in conditions.iter() {
@@ -46,12 +46,6 @@ impl Sieve {
         verdicts
     }
 
-    /// As `verdicts`, for the first `count` rows, from 1 to `BLOCK`.
-    pub fn verdicts_of(&mut self, rows: &[u8], count: usize) -> Column {
-        self.columns.load(rows, count);
-        self.verdicts()
-    }
-
     /// Replaces `kept` by those of `count` rows that meet the conditions, and returns their number.
     /// The rows must be followed by slack, as those of `Records` are.
     pub fn sift(&mut self, rows: &[u8], count: usize, kept: &mut Records) -> usize {
@@ -62,7 +56,8 @@ impl Sieve {
         for first in (0..count).step_by(BLOCK) {
             let rows = &rows[first * n..];
             let piles = BLOCK.min(count - first);
-            let verdicts = self.verdicts_of(rows, piles);
+            self.columns.load(rows, piles);
+            let verdicts = self.verdicts();
             if verdicts == [0; BLOCK] {
                 continue;
             }

@@ -158,7 +158,7 @@ impl Statistic {
     }
 
     pub(super) fn by_definition(self, kind: Option<Kind>, stamps: &[u8]) -> u64 {
-        let is_closed = kind == Some(Kind::ClosedMeanders);
+        let is_closed = kind.is_some_and(Kind::is_closed);
         (self.measure.definition().plain)(Subject { stamps, is_closed }, self.index_in(stamps.len()))
     }
 

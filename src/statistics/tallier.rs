@@ -11,7 +11,7 @@ const WAYS: usize = 4;
 const MAX_SPREAD_KEYS: usize = 1 << 12;
 
 /// Emptying an array costs less than hashing, if it has up to this many keys for each pile.
-const KEYS_PER_PILE: u64 = 32;
+const KEYS_PER_PILE: usize = 32;
 
 enum Counts {
     Spread(Vec<[u32; WAYS]>),
@@ -30,10 +30,10 @@ pub(crate) struct Tallier<'a> {
 
 impl<'a> Tallier<'a> {
     /// It must be emptied after at most `job_piles`.
-    pub fn new(question: &'a Question, job_piles: u32, backend: Backend) -> Self {
+    pub fn new(question: &'a Question, job_piles: usize, backend: Backend) -> Self {
         let counts = match question.few_keys() {
             Some(keys) if keys <= MAX_SPREAD_KEYS => Counts::Spread(vec![[0; _]; keys]),
-            Some(keys) if keys as u64 <= u64::from(job_piles) * KEYS_PER_PILE => Counts::Array(vec![0; keys]),
+            Some(keys) if keys <= job_piles * KEYS_PER_PILE => Counts::Array(vec![0; keys]),
             _ => Counts::Hashed(FxHashMap::default()),
         };
         let sieve = Sieve::new(question.conditions, question.kind, question.n, backend);
@@ -47,6 +47,12 @@ impl<'a> Tallier<'a> {
             self.sieve.columns.load(&rows[first * self.question.n..], piles);
             self.count_block(piles);
         }
+    }
+
+    /// For a question with no statistic and no condition.
+    pub fn add_count(&mut self, piles: u32) {
+        let Counts::Spread(counts) = &mut self.counts else { panic!("a plain count has one key") };
+        counts[0][0] += piles;
     }
 
     /// As `add_piles`, for all the foldings that are children of these rows of order n - 1.

@@ -180,7 +180,10 @@ fn a_dataset_may_come_through_a_pipe() {
         for command in ["verify -", "verify - --deep"] {
             assert!(scratch.feed(command, &bytes).stdout.contains("ok: 485,914 piles"), "{command} {name}");
         }
-        for (damaged, cause) in [(&bytes[..bytes.len() - 1], "truncated"), (&[&bytes[..], b"1"].concat(), "e")] {
+        // Text has no header to say how long it is, and its last line need not end.
+        let causes = if name == "a.txt" { ["is missing", "of one order"] } else { ["truncated", "extended"] };
+        let [cut, extended] = [&bytes[..bytes.len() - 5], &[&bytes[..], b"1"].concat()];
+        for (damaged, cause) in [cut, extended].into_iter().zip(causes) {
             let outcome = scratch.feed("cat - --format packed", damaged);
             assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{name}: {}", outcome.stderr);
         }
@@ -228,5 +231,5 @@ fn arrays_are_read_as_numpy_and_pandas_save_them() {
     scratch.write("a.npy", saved_by_numpy(&piles, "<f8", false, 1));
     scratch.refused("cat a.npy", "does not hold integers");
     scratch.write("loose.txt", "1, 2, 3\n");
-    scratch.refused("cat loose.txt", "`check` reads looser text");
+    scratch.refused("verify loose.txt", "`check` and `cat` read looser text");
 }

@@ -50,6 +50,7 @@ mod sequences;
 mod sharded_counts;
 mod soak;
 mod source;
+mod sources;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod stops;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]

@@ -4,21 +4,13 @@ use anyhow::{Context, Result, bail};
 use stampfold::{Convention, Input, Kind, Pile, PileReader};
 use std::path::Path;
 
-/// Piles on the command line, and how all piles are written. The conventions are never guessed.
+/// How the piles that are read are written. The conventions are never guessed.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Input")]
-pub struct PileInput {
-    /// A pile, such as 2341 or "2 3 4 1", in place of a file; may be repeated
-    #[arg(long, conflicts_with = "file")]
-    pile: Vec<String>,
-
+pub struct Notation {
     /// Stamps are counted from 0
     #[arg(long)]
     zero_based: bool,
-
-    /// Entry s is the place of stamp s, as in meandric permutations
-    #[arg(long)]
-    inverse: bool,
 
     /// Skip the first line of a text, even if it holds numbers
     #[arg(long)]
@@ -33,8 +25,24 @@ pub struct PileInput {
     closed: bool,
 
     /// Each line is a closed meander, as two words of brackets: its arches above and below
-    #[arg(long, conflicts_with_all = ["zero_based", "inverse"])]
+    #[arg(long, conflicts_with = "zero_based")]
     arches: bool,
+}
+
+/// As `Notation`, for the commands that take piles on the command line too, and whose `--inverse` is of their input.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct PileInput {
+    /// A pile, such as 2341 or "2 3 4 1", in place of a file; may be repeated
+    #[arg(long, conflicts_with = "file")]
+    pile: Vec<String>,
+
+    /// Entry s is the place of stamp s, as in meandric permutations
+    #[arg(long, conflicts_with = "arches")]
+    inverse: bool,
+
+    #[command(flatten)]
+    notation: Notation,
 }
 
 pub const OTHER_END_HINT: &str = "it is a semi-meander in Sawada and Li's convention, which keeps stamp 1 in sight; \
@@ -55,11 +63,17 @@ fn refuse_pile_as_file(words: &str) -> Result<()> {
     Ok(())
 }
 
-impl PileInput {
+/// Reads standard input if there is no path, or if the path is `-`.
+pub fn reader(path: Option<&Path>, conventions: &[Convention]) -> Result<PileReader<'static>> {
+    Ok(path
+        .filter(|&path| path != "-")
+        .map_or_else(|| PileReader::stdin(conventions), |path| PileReader::open(path, conventions))?)
+}
+
+impl Notation {
     pub fn conventions(&self) -> Vec<Convention> {
         let flags = [
             (self.zero_based, Convention::ZeroBased),
-            (self.inverse, Convention::Inverse),
             (self.header, Convention::Header),
             (self.index_column, Convention::IndexColumn),
             (self.closed, Convention::Closed),
@@ -67,31 +81,27 @@ impl PileInput {
         ];
         flags.into_iter().filter_map(|(is_set, convention)| is_set.then_some(convention)).collect()
     }
+}
 
-    /// Reads standard input if there is neither a pile nor a path, or if the path is `-`.
-    pub fn open(&self, path: Option<&Path>) -> Result<PileReader<'static>> {
-        let conventions = self.conventions();
-        if !self.pile.is_empty() {
-            let mut lines = String::new();
-            for text in &self.pile {
-                let pile = Pile::parse_with(text, &conventions).with_context(|| format!("--pile {text:?}"))?;
-                lines += &format!("{pile}\n");
-            }
-            let closed = (self.closed || self.arches).then_some(Convention::Closed);
-            return Ok(PileReader::new(std::io::Cursor::new(lines), "--pile", closed.as_slice())?);
-        }
-        match path.filter(|&path| path != "-") {
-            Some(path) => {
-                refuse_pile_as_file(&path.to_string_lossy())?;
-                Ok(PileReader::open(path, &conventions)?)
-            }
-            None => Ok(PileReader::stdin(&conventions)?),
-        }
+impl PileInput {
+    pub fn conventions(&self) -> Vec<Convention> {
+        self.notation.conventions().into_iter().chain(self.inverse.then_some(Convention::Inverse)).collect()
     }
 
-    /// Whether a flag says that the piles are closed meanders.
-    pub fn is_closed(&self) -> bool {
-        self.closed || self.arches
+    /// The piles on the command line, or else as `reader`.
+    pub fn open(&self, path: Option<&Path>) -> Result<PileReader<'static>> {
+        let conventions = self.conventions();
+        if self.pile.is_empty() {
+            path.map_or(Ok(()), |path| refuse_pile_as_file(&path.to_string_lossy()))?;
+            return reader(path, &conventions);
+        }
+        let mut lines = String::new();
+        for text in &self.pile {
+            let pile = Pile::parse_with(text, &conventions).with_context(|| format!("--pile {text:?}"))?;
+            lines += &format!("{pile}\n");
+        }
+        let closed = (self.notation.closed || self.notation.arches).then_some(Convention::Closed);
+        Ok(PileReader::new(std::io::Cursor::new(lines), "--pile", closed.as_slice())?)
     }
 
     /// Whether the piles are on the command line, where the user can see that their orders differ.

@@ -21,7 +21,7 @@ pub fn advice(error: &Error) -> String {
         Error::BadInput { hints, .. } if !hints.is_empty() => {
             format!("; see {}", hints.iter().map(|hint| format!("--{hint}")).collect::<Vec<_>>().join(" and "))
         }
-        Error::LooseText(_) => "; `check` reads looser text".into(),
+        Error::LooseText(_) => "; `check` and `cat` read looser text".into(),
         Error::NotAFile(path) if !path.is_dir() && path.exists() => {
             "; a dataset needs a file, but `stampfold list` and `stampfold cat` write to pipes and devices".into()
         }

@@ -11,6 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::base::sys::{self, Lock};
 use crate::counting::sweep::lock_work_dir;
+use crate::flow;
 use crate::jobs::{Expander, Options};
 use crate::listing::Listing;
 use crate::pile::{Family, Kind};
@@ -65,7 +66,7 @@ impl Walk {
 
     fn without_folder(&self, options: &Options) -> Result<Tally> {
         let mut totals = Totals::new(&self.question);
-        self.listing.tally_in_order(&self.question, options, |_, rows| totals.add_rows(rows))?;
+        flow::tally_in_order(&self.listing, &self.question, options, &mut |_, rows| totals.add_rows(rows))?;
         Ok(totals.to_tally())
     }
 

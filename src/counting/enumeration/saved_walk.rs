@@ -6,6 +6,7 @@ use super::{Walk, inspection};
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::base::sys;
+use crate::flow;
 use crate::jobs::Options;
 use crate::statistics::{Row, Tally, Totals};
 use std::ops::Range;
@@ -123,7 +124,7 @@ impl<'a> SavedWalk<'a> {
         let mut saved = self.save(walked.clone(), totals.to_tally())?;
         let mut due = Instant::now() + CHECKPOINT_INTERVAL;
         let listing = self.walk.listing.without_limit().within_ranks(ranks);
-        let outcome = listing.tally_in_order(&self.walk.question, self.options, |job_ranks, rows| {
+        let outcome = flow::tally_in_order(&listing, &self.walk.question, self.options, &mut |job_ranks, rows| {
             totals.add_rows(rows)?;
             walked.end += u128::from(job_ranks);
             let now = Instant::now();

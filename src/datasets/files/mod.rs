@@ -5,11 +5,10 @@ pub(super) mod header;
 mod identity;
 mod medium;
 pub(super) mod npy;
-mod picking;
 pub(super) mod pile_file;
+mod questions;
 pub(super) mod record_check;
 mod scan;
-mod tallying;
 
 pub use format::{Format, misleading_name};
 pub(crate) use header::{HEADER_BYTES, Header};
@@ -17,8 +16,8 @@ pub(crate) use identity::Identity;
 pub(crate) use medium::Medium;
 pub(crate) use pile_file::FoldFile;
 pub use pile_file::{Label, PileFile};
-pub use scan::Bookmark;
-pub(crate) use scan::Running;
+pub use questions::Bookmark;
+pub(crate) use scan::{Running, Scan};
 
 /// No dataset may be larger, so offsets and sums of sizes always fit 64 bits.
 pub(crate) const MAX_DATASET_BYTES: u64 = 1 << 56;

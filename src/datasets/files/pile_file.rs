@@ -3,6 +3,7 @@
 use super::npy::Layout;
 use super::{Format, HEADER_BYTES, Header, Medium};
 use crate::base::error::{At, Error, Result};
+use crate::flow::Pedigree;
 use crate::listing::Listing;
 use crate::pile::{MAX_ORDER, Pile, is_permutation, permutation_fault};
 use std::fmt;
@@ -46,7 +47,7 @@ pub struct PileFile {
     pub(crate) layout: Layout,
     /// What all the records are, if they come from `.fold` files.
     pub(crate) header: Option<Header>,
-    pub(crate) is_taken_as_closed: bool,
+    pub(crate) pedigree: Pedigree,
     pub(crate) offset: u64,
     pub(crate) segments: Vec<Segment>,
 }
@@ -82,7 +83,7 @@ impl PileFile {
             format: Format::Packed,
             layout: Layout::PLAIN,
             header: Some(whole),
-            is_taken_as_closed: false,
+            pedigree: Pedigree::Known(whole.family.kind),
             offset: HEADER_BYTES as u64,
             segments,
         }
@@ -105,7 +106,7 @@ impl PileFile {
             format,
             layout: Layout::PLAIN,
             header: None,
-            is_taken_as_closed: false,
+            pedigree: Pedigree::Unknown,
             offset,
             segments,
         }
@@ -134,7 +135,7 @@ impl PileFile {
         self.len() == 0
     }
 
-    /// The number of stamps.
+    /// The number of stamps. It is 0 for an empty text file, which does not say.
     pub fn n(&self) -> usize {
         self.n
     }
@@ -146,6 +147,9 @@ impl PileFile {
 
     /// The size of a record.
     pub fn record_bytes(&self) -> usize {
+        if self.n == 0 {
+            return 0;
+        }
         self.format.encoding().record_bytes(self.n) * self.layout.stamp_bytes
     }
 

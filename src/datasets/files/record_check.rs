@@ -3,18 +3,19 @@
 //! The reference passes all the turns of a folding at once, which makes their check 1.9 times as fast.
 
 use super::PileFile;
-use super::scan::{Reader, Running};
+use super::scan::{Running, Scan};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::base::records::Records;
 use crate::base::simd::{put, window};
 use crate::base::sys::Mutex;
+use crate::flow::{Chunk, Demand, Rows, Source};
 use crate::forest::{Cursor, Sizer};
 use crate::jobs::Options;
 use crate::paper::Reference;
 use crate::pile::codec::Codec;
 use crate::pile::{Family, Kind, MAX_ORDER, Move, Pile, Step};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 /// Checks that a file holds the piles of a family from some rank on.
 pub(crate) struct Checker<'a> {
@@ -86,25 +87,35 @@ impl<'a> Checker<'a> {
 
     /// Checks the first `count` records, and returns whether the listing ends after them.
     pub fn check_first(&self, count: u64, options: &Options) -> Result<bool> {
-        let mut ends = false;
-        let check = |reader: &mut Reader, chunk: Range<u64>, (), ends: &mut bool| {
-            let mut expected = self.expected_from(chunk.start)?;
-            self.file.each_piece(reader, chunk.clone(), |codec, first, rows, len| {
-                self.check_piece(codec, first, rows, len, &mut expected)
+        let backend = options.kernel.backend()?;
+        let mut claimed = 0;
+        let claim = |records| {
+            claimed += records;
+            claimed - records..claimed
+        };
+        let start = || Ok(Codec::new(self.family.n, backend));
+        let check = |codec: &mut Codec, chunk: &mut dyn Chunk, records: &mut Range<u64>, ends: &mut bool| {
+            let mut expected = self.expected_from(records.start)?;
+            chunk.each_rows(&mut |rows| {
+                self.check_piece(codec, records.start, rows, &mut expected)?;
+                records.start += rows.count as u64;
+                Ok(())
             })?;
-            *ends = chunk.end == count && expected.extend(1, self.options.monitor)? == 0;
+            *ends = records.end == count && expected.extend(1, self.options.monitor)? == 0;
             Ok(())
         };
+        let mut ends = false;
         let note_end = |&mut is_end: &mut bool, _| {
             ends = is_end;
-            Ok(())
+            Ok(ControlFlow::Continue(()))
         };
-        let pass = super::scan::Pass { range: 0..count, output_bytes: 0, running: &mut Running::default() };
-        self.file.scan(pass, options, drop, check, note_end)?;
+        let scan = Scan { file: self.file, range: 0..count, running: &mut Running::default() };
+        scan.run(Demand::Rows, options, claim, start, check, note_end)?;
         Ok(ends)
     }
 
-    fn check_piece(&self, codec: &Codec, first: u64, rows: &[u8], count: usize, expected: &mut Expected) -> Result<()> {
+    fn check_piece(&self, codec: &Codec, first: u64, rows: Rows, expected: &mut Expected) -> Result<()> {
+        let Rows { stamps: rows, count, .. } = rows;
         let family = self.family;
         let n = self.family.n;
         let lead = expected.rows.len();

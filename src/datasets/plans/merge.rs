@@ -7,12 +7,12 @@ use crate::base::checked_json::CheckedJson;
 use crate::base::checksum;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Lock};
-use crate::datasets::files::{Format, Header};
+use crate::datasets::files::{Format, Header, Running, Scan};
 use crate::datasets::generation::progress::{self, DATA};
 use crate::datasets::generation::staging::{Opening, Staging};
 use crate::datasets::generation::{Written, folder};
+use crate::flow::{self, Form};
 use crate::jobs::Options;
-use crate::listing::form::Form;
 use std::path::{Path, PathBuf};
 
 const LOCK: &str = "merge.lock";
@@ -184,7 +184,9 @@ impl Plan {
         let mut offset = staging.end();
         let mut sum = checksum::running();
         let form = Form { style: self.manifest.format.encoding().into(), is_inverse: false };
-        self.manifest.part_file(job, header).transcode(0..header.count, form, options, |piece, _| {
+        let file = &self.manifest.part_file(job, header);
+        let part = Scan { file, range: 0..header.count, running: &mut Running::default() };
+        flow::each_piece(part, &[], u64::MAX, form, options, &mut |piece| {
             sum.update(&piece.records);
             staging.data().write_at(offset, &piece.records)?;
             offset += piece.records.len() as u64;

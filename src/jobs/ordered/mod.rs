@@ -37,6 +37,16 @@ pub(crate) enum Next<J> {
     End,
 }
 
+impl<J> Next<J> {
+    pub fn map<K>(self, change: impl FnOnce(J) -> K) -> Next<K> {
+        match self {
+            Self::Job(job) => Next::Job(change(job)),
+            Self::Later => Next::Later,
+            Self::End => Next::End,
+        }
+    }
+}
+
 impl<J> From<Option<J>> for Next<J> {
     fn from(job: Option<J>) -> Self {
         job.map_or(Self::End, Self::Job)
@@ -62,16 +72,7 @@ pub(crate) fn run<S: Send, J: Send, R: Default + Send>(
 ) -> Result<()> {
     let benches = rayon::current_num_threads();
     let store = Store::new(window, benches, &start, &work);
-    let mut make_job = |number, is_idle| {
-        Ok(match next(is_idle)? {
-            Next::Job(job) => {
-                store.put_job(number, job);
-                Next::Job(())
-            }
-            Next::Later => Next::Later,
-            Next::End => Next::End,
-        })
-    };
+    let mut make_job = |number, is_idle| Ok(next(is_idle)?.map(|job| store.put_job(number, job)));
     let do_job = |number, bench| store.do_job(number, bench);
     let mut take_result = |number| store.take_result(number, &mut take);
     caller::run(window, benches, &mut make_job, &do_job, &mut take_result)

@@ -1,15 +1,15 @@
 use super::list::StreamFormat;
 use crate::args::{Inversion, Picking, number};
+use crate::input::{self, Notation};
 use crate::runtime::Runtime;
 use anyhow::Result;
-use stampfold::Style;
 use std::path::PathBuf;
 
-/// Print the records of a dataset
+/// Print the piles of a dataset or a text, or those that meet some conditions
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stampfold cat foldings-18.fold --from 100,000,000 --limit 3")]
 pub struct Cat {
-    /// A .fold or .npy file, a finished plan folder, or - for standard input
+    /// A .fold or .npy file, a finished plan folder, piles as text, or - for standard input
     file: PathBuf,
 
     /// How to write the piles
@@ -27,28 +27,18 @@ pub struct Cat {
     #[command(flatten)]
     picking: Picking,
 
-    /// For --where: the piles of an array or a text are closed meanders, so each has a closing arch too
-    #[arg(long)]
-    closed: bool,
-
     #[command(flatten)]
     inversion: Inversion,
+
+    #[command(flatten)]
+    notation: Notation,
 }
 
 impl Cat {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let mut file = crate::input::dataset(&self.file)?.records()?;
-        if self.closed {
-            file = file.as_closed_meanders();
-        }
-        let style = self.format.style();
-        if style == Style::Moves
-            && let Some(label) = file.label()
-        {
-            label.listing.check_steps()?;
-        }
+        let reader = input::reader(Some(&self.file), &self.notation.conventions())?;
         runtime.stream("read", &self.inversion, |out, options| {
-            file.send_matching(&self.picking.conditions, self.from, self.limit, style, out, options)
+            reader.send(&self.picking.conditions, self.from, self.limit, self.format.style(), out, options)
         })
     }
 }

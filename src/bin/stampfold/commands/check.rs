@@ -9,7 +9,7 @@ use std::path::PathBuf;
 /// Say of each pile whether it is a folding, a semi-meander and an open meander, or with --closed, a closed meander
 #[derive(clap::Args)]
 #[command(
-    after_help = "It exits with 1 if any line is not a folding, or with --closed or --arches, not a closed meander.\n\nExample:\n  stampfold check --pile 2143"
+    after_help = "It exits with 1 if any line is not a folding, or not a closed meander where --closed, --arches or the header of a dataset says that it is.\n\nExample:\n  stampfold check --pile 2143"
 )]
 pub struct Check {
     /// Piles as text, or a dataset [default: standard input]
@@ -81,7 +81,7 @@ impl Failures {
 impl Check {
     pub fn run(self) -> Result<()> {
         let reader = self.input.open(self.file.as_deref())?;
-        let is_closed = self.input.is_closed();
+        let is_closed = reader.is_closed();
         let (kind, name) =
             if is_closed { (Kind::ClosedMeanders, "closed meander") } else { (Kind::Foldings, "folding") };
         let mut out = Output::stdout()?;

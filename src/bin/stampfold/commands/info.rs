@@ -26,7 +26,7 @@ impl Info {
         };
         let fields = [
             field("kind", listing.map(|listing| listing.kind().name())),
-            field("n", file.n()),
+            field("n", Some(file.n()).filter(|&n| n > 0)),
             field("up_to", listing.and_then(|listing| listing.equivalence()).map(|up_to| up_to.name())),
             field("first_rank", listing.map(|listing| listing.first_rank())),
             field("count", file.len()),

@@ -33,6 +33,9 @@ impl Verify {
         runtime.progress.end_stage();
         let file = self.file.display();
         let piles = HumanCount(found.piles);
+        if found.piles == 0 && !found.checksums {
+            return output::line(format_args!("{file}: ok: no piles"));
+        }
         output::line(format_args!("{file}: ok: {piles} piles of {}{extent}; checked {checked}", found.listing))?;
         runtime.progress.summary_if_long("verified", found.piles);
         Ok(())

@@ -1,0 +1,117 @@
+//! What can be asked of the records of a file. Each question goes through the one flow.
+
+use super::PileFile;
+use super::scan::{Running, Scan};
+use crate::base::error::Result;
+use crate::flow::{self, Demand, Output, Pedigree, Source, Style};
+use crate::jobs::Options;
+use crate::statistics::{Condition, Statistic, Tally};
+use std::ops::{ControlFlow, Range};
+
+/// How far a [`PileFile`] has been read by [`fill_on`](PileFile::fill_on), with the checksum so far.
+#[derive(Clone, Copy, Debug)]
+pub struct Bookmark {
+    index: u64,
+    running: Running,
+    has_moved: bool,
+}
+
+impl Bookmark {
+    /// Reading starts at this index.
+    pub fn at(index: u64) -> Self {
+        Self { index, running: Running::default(), has_moved: false }
+    }
+}
+
+impl PileFile {
+    /// Takes the records for closed meanders, so that their closing arches count in statistics. A `.fold` file says that
+    /// by itself, but an array or a text cannot. A record that is none is refused when it is read.
+    #[must_use]
+    pub fn as_closed_meanders(self) -> Self {
+        if self.pedigree.is_closed() { self } else { Self { pedigree: Pedigree::SaidClosed, ..self } }
+    }
+
+    /// Up to `limit` records from index `from`. It tells the monitor of them.
+    pub(crate) fn scan<'a>(
+        &'a self,
+        from: u64,
+        limit: u64,
+        running: &'a mut Running,
+        options: &Options,
+    ) -> Result<Scan<'a>> {
+        if from > 0 {
+            self.check_index(from)?;
+        }
+        let piles = limit.min(self.len() - from);
+        options.monitor.begin("reading", Some(piles), "piles");
+        Ok(Scan { file: self, range: from..from + piles, running })
+    }
+
+    pub(crate) fn verify_checksums(&self, options: &Options) -> Result<()> {
+        let scan = Scan { file: self, range: 0..self.len(), running: &mut Running::default() };
+        scan.run(Demand::Rows, options, drop, || Ok(()), |(), _, (), ()| Ok(()), |(), _| Ok(ControlFlow::Continue(())))
+    }
+
+    /// Writes up to `limit` records from index `from`, using every thread, and returns how many. Any file that is
+    /// read from its first record to its last must match its checksum, or the call fails when it gets there.
+    ///
+    /// It is [`send_matching`](Self::send_matching) with no conditions.
+    pub fn send(
+        &self,
+        from: u64,
+        limit: Option<u64>,
+        style: Style,
+        out: &mut Output,
+        options: &Options,
+    ) -> Result<u64> {
+        self.send_matching(&[], from, limit, style, out, options)
+    }
+
+    /// As [`Listing::send`](crate::Listing::send), for the records from index `from` that meet some conditions. The
+    /// limit counts those.
+    pub fn send_matching(
+        &self,
+        conditions: &[Condition],
+        from: u64,
+        limit: Option<u64>,
+        style: Style,
+        out: &mut Output,
+        options: &Options,
+    ) -> Result<u64> {
+        let records = limit.filter(|_| conditions.is_empty()).unwrap_or(u64::MAX);
+        flow::send(self.scan(from, records, &mut Running::default(), options)?, conditions, limit, style, out, options)
+    }
+
+    /// As [`Listing::tally`](crate::Listing::tally), for those of a range of records that meet some conditions. It
+    /// checks the records as [`send`](Self::send) does. The range may end after the file does.
+    pub fn tally(
+        &self,
+        records: Range<u64>,
+        by: &[Statistic],
+        conditions: &[Condition],
+        options: &Options,
+    ) -> Result<Tally> {
+        let limit = records.end.saturating_sub(records.start);
+        flow::tally(self.scan(records.start, limit, &mut Running::default(), options)?, by, conditions, None, options)
+    }
+
+    /// Fills `buffer` with the piles from index `from`, one byte a stamp, and checks them as [`send`](Self::send)
+    /// does. Returns the number of piles, which is all that fit unless the records end first.
+    pub fn fill(&self, from: u64, buffer: &mut [u8], options: &Options) -> Result<u64> {
+        self.fill_on(&mut Bookmark::at(from), buffer, options)
+    }
+
+    /// As [`fill`](Self::fill), from a bookmark, which it moves on unless it fails. So a file that takes many calls to
+    /// read is still checked against its checksum. Returns 0 once a bookmark has moved to the end.
+    #[doc(hidden)]
+    pub fn fill_on(&self, bookmark: &mut Bookmark, buffer: &mut [u8], options: &Options) -> Result<u64> {
+        let Bookmark { index, mut running, has_moved } = *bookmark;
+        if has_moved && index == self.len() {
+            return Ok(0);
+        }
+        let fitting = (buffer.len() / self.n.max(1)) as u64;
+        let piles = flow::fill(self.scan(index, fitting, &mut running, options)?, buffer, options)?;
+        *bookmark = Bookmark { index: index + piles, running, has_moved: true };
+        Ok(piles)
+    }
+}

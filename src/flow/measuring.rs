@@ -1,0 +1,60 @@
+//! One value for each pile of any source.
+
+use super::source::{Chunk, Demand, Source};
+use crate::base::error::Result;
+use crate::jobs::Options;
+use crate::statistics::{BLOCK, Condition, Conditions, Question, Sieve, Statistic};
+use std::ops::ControlFlow;
+
+/// Fills `values` with a statistic of each pile.
+pub(super) fn measure(source: impl Source, statistic: Statistic, values: &mut [u64], options: &Options) -> Result<()> {
+    each_block(source, &[statistic], &[], values, options, |sieve, values| {
+        let mut block = [0; BLOCK];
+        sieve.columns.measure(statistic, &mut block);
+        values.copy_from_slice(&block[..values.len()]);
+    })
+}
+
+/// Fills `verdicts` with whether each pile meets some conditions.
+pub(super) fn judge(
+    source: impl Source,
+    conditions: &[Condition],
+    verdicts: &mut [bool],
+    options: &Options,
+) -> Result<()> {
+    each_block(source, &[], conditions, verdicts, options, |sieve, verdicts| {
+        for (verdict, passes) in verdicts.iter_mut().zip(sieve.verdicts()) {
+            *verdict = passes == 1;
+        }
+    })
+}
+
+/// Loads each block of piles into a sieve, and has `find` fill their share of `values`, which has one for each pile.
+fn each_block<V: Send>(
+    mut source: impl Source,
+    by: &[Statistic],
+    conditions: &[Condition],
+    mut values: &mut [V],
+    options: &Options,
+    find: impl Fn(&mut Sieve, &mut [V]) + Sync,
+) -> Result<()> {
+    let Some(n) = source.order(options)? else { return Ok(()) };
+    let kind = source.pedigree().kind();
+    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?, Some(0))?;
+    let backend = options.kernel.backend()?;
+    let claim = |piles: u64| values.split_off_mut(..piles as usize).expect("there is a value for each pile");
+    let start = || Ok(Sieve::new(question.conditions, kind, n, backend));
+    let work = |sieve: &mut Box<Sieve>, chunk: &mut dyn Chunk, share: &mut &mut [V], (): &mut ()| {
+        chunk.each_rows(&mut |rows| {
+            rows.pass_on_fit(&question, |rows| {
+                let values = share.split_off_mut(..rows.count).expect("a chunk has as many piles as it claimed");
+                for (nth, values) in values.chunks_mut(BLOCK).enumerate() {
+                    sieve.columns.load(&rows.stamps[nth * BLOCK * n..], values.len());
+                    find(sieve, values);
+                }
+                Ok(())
+            })
+        })
+    };
+    source.run(Demand::Rows, options, claim, start, work, |(), _| Ok(ControlFlow::Continue(())))
+}

@@ -1,0 +1,27 @@
+//! The one way for piles to flow from where they are to what is asked of them.
+//!
+//! ```text
+//! a listing --.                                     .--> send:    a stream, in any style
+//! a file -----+--> Source --> Chunk --> Rows -------+--> tally:   counts by statistics
+//! a text -----+               (a job)   (checked)   +--> fill:    a buffer of stamps
+//! an array ---'                                     `--> measure: one value for each pile
+//! ```
+//!
+//! Each question is written once, against [`Source`]. So it gets the same answer from all four.
+
+mod array;
+mod form;
+mod measuring;
+mod output;
+mod rows;
+mod sending;
+mod source;
+mod tallying;
+
+pub use array::Array;
+pub(crate) use form::Form;
+pub use output::{Output, Style};
+pub(crate) use rows::{Pedigree, Rows};
+pub(crate) use sending::{each_piece, fill, send};
+pub(crate) use source::{Chunk, Demand, Source, Visit};
+pub(crate) use tallying::{tally, tally_in_order};

@@ -1,0 +1,84 @@
+//! A few checked piles, and what is known of their kind.
+
+use super::source::Visit;
+use crate::base::error::{Error, Result};
+use crate::base::monitor::Monitor;
+use crate::pile::codec::Codec;
+use crate::pile::{Kind, Pile};
+use crate::statistics::Question;
+
+const UNCLOSED_WARNING: &str = "the first piles could be closed meanders, but their closing arches count only with \
+                                --closed, or closed=True in Python";
+
+/// What is known of the kind of a source's piles. It is the one place that says whether they are closed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pedigree {
+    /// They may be any permutations.
+    Unknown,
+    /// A listing or the header of a file vouches for this kind.
+    Known(Kind),
+    /// They are said to be closed meanders, so each is checked as it is read.
+    SaidClosed,
+}
+
+impl Pedigree {
+    pub fn kind(self) -> Option<Kind> {
+        match self {
+            Self::Unknown => None,
+            Self::Known(kind) => Some(kind),
+            Self::SaidClosed => Some(Kind::ClosedMeanders),
+        }
+    }
+
+    pub fn is_closed(self) -> bool {
+        self.kind().is_some_and(Kind::is_closed)
+    }
+
+    /// Passes on the rows before the first that is not of this kind, and refuses that one.
+    pub fn pass_on(self, rows: Rows, codec: &Codec, visit: Visit) -> Result<()> {
+        if self != Self::SaidClosed || codec.are(Kind::ClosedMeanders, rows.stamps, rows.count) {
+            return visit(rows);
+        }
+        let fault_of = |(nth, pile): (usize, Pile)| Some((nth, pile, pile.fault(Kind::ClosedMeanders)?));
+        let Some((nth, pile, fault)) = rows.piles().enumerate().find_map(fault_of) else { return visit(rows) };
+        visit(Rows { count: nth, ..rows })?;
+        Err((rows.refusal)(nth, format!("does not fit: {pile} is {fault}")))
+    }
+}
+
+/// Consecutive permutations, one byte a stamp.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    /// Slack follows the last row.
+    pub stamps: &'a [u8],
+    pub count: usize,
+    pub n: usize,
+    /// Whether they start a file or a text.
+    pub are_first: bool,
+    /// Makes the error that names the place of one of them. The text goes on from "it", as in "has no step".
+    pub refusal: &'a dyn Fn(usize, String) -> Error,
+}
+
+impl Rows<'_> {
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.stamps[..self.count * self.n]
+    }
+
+    pub fn piles(&self) -> impl Iterator<Item = Pile> {
+        self.as_bytes().chunks_exact(self.n).map(Pile::trusted)
+    }
+
+    /// Passes on the rows before the first that lacks a statistic of the question, and refuses that one.
+    pub(super) fn pass_on_fit(self, question: &Question, visit: impl FnOnce(Rows) -> Result<()>) -> Result<()> {
+        let Some((nth, cause)) = question.first_unfit(self.as_bytes()) else { return visit(self) };
+        visit(Rows { count: nth, ..self })?;
+        Err((self.refusal)(nth, format!("does not fit: {cause}")))
+    }
+
+    /// For a user who may have forgotten to say that the piles are closed.
+    pub(super) fn warn_if_unclosed(&self, question: &Question, monitor: &dyn Monitor) {
+        if self.are_first && self.count > 0 && question.may_miss_closing_arches(self.as_bytes()) {
+            monitor.warn(UNCLOSED_WARNING);
+        }
+    }
+}

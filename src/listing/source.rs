@@ -1,0 +1,251 @@
+//! A listing as a source of piles. Each chunk is a job of a few subtrees.
+
+use super::Listing;
+use crate::base::error::{Error, Result};
+use crate::base::records::{Records, SLACK};
+use crate::flow::{Chunk, Demand, Pedigree, Rows, Source, Visit};
+use crate::jobs::{Expander, Job, Options};
+use crate::pile::{Encoding, Family, Kind, Pile};
+use crate::statistics::{BLOCK, Question, Tallier};
+use std::ops::{ControlFlow, RangeInclusive};
+
+/// Smaller jobs cost more to plan and to hand over. Larger ones fall out of the cache. It fills a huge page at most.
+const JOB_BYTES: RangeInclusive<u64> = 128 << 10..=(2 << 20) - SLACK as u64;
+
+/// Planning costs more at large orders.
+const JOB_BYTES_PER_STAMP: u64 = 96 << 10;
+
+/// A short stream gets small jobs, so that it does not spend its time faulting in large buffers.
+const MIN_STREAM_JOBS: u64 = 512;
+
+/// A job of a tally that is this large takes about a millisecond.
+const TALLIED_RANKS: u64 = 1 << 20;
+
+/// A job that hashes its keys is smaller, as each of its piles may be a row.
+const HASHED_RANKS: u64 = 1 << 16;
+
+/// With this many piles for each key, emptying the array after a job costs little.
+const RANKS_PER_KEY: u64 = 16;
+
+/// Jobs for each thread in a short tally.
+const TALLIED_JOBS_EACH: u64 = 8;
+
+/// What is left of a block must be moved to the front, which costs less if it is done seldom.
+const BLOCKS_AT_ONCE: usize = 8;
+
+/// One thread's expanders, and the job that it is at.
+struct Walker<'a> {
+    listing: &'a Listing,
+    job: Job,
+    job_ranks: u64,
+    /// The most piles that the job may give, and how many it has given. A tally does not always count them.
+    wanted: u64,
+    given: u64,
+    /// It writes the encoding of a stream, or else rows.
+    piles: Expander,
+    shortcut: Option<TallyShortcut>,
+    rows: Records,
+    options: &'a Options<'a>,
+}
+
+enum TallyShortcut {
+    Count(Expander),
+    /// The tallier applies the conditions, as it has the columns at hand. It makes foldings from their parents, the
+    /// semi-meanders of the order before, which is 3 times as fast for descents.
+    Unsifted {
+        piles: Expander,
+        parents: Option<Expander>,
+    },
+}
+
+impl TallyShortcut {
+    fn for_question(listing: &Listing, question: &Question, options: &Options) -> Result<Option<Self>> {
+        let family = listing.family;
+        if question.is_a_plain_count() {
+            return Ok(Some(Self::Count(Expander::new(family, None, options)?)));
+        }
+        if listing.meets_its_limit_unforeseen() {
+            return Ok(None);
+        }
+        let rows_of = |family| Expander::new(family, Some(Encoding::Bytes), options);
+        let has_every_turn = family.kind == Kind::Foldings && !family.is_filtered() && family.n > 1;
+        let parents =
+            has_every_turn.then(|| rows_of(Family { kind: Kind::SemiMeanders, n: family.n - 1, up_to: None }));
+        Ok(Some(Self::Unsifted { piles: rows_of(family)?, parents: parents.transpose()? }))
+    }
+}
+
+impl<'a> Walker<'a> {
+    fn new(listing: &'a Listing, demand: Demand, job_ranks: u64, options: &'a Options<'a>) -> Result<Self> {
+        let (encoding, shortcut) = match demand {
+            Demand::Stream(form) => (form.direct_encoding(), None),
+            Demand::Tally(question) => (None, TallyShortcut::for_question(listing, question, options)?),
+            Demand::Rows => (None, None),
+        };
+        let piles = listing.expander(Some(encoding.unwrap_or(Encoding::Bytes)), options)?;
+        let rows = Records::default();
+        Ok(Self { listing, job: Job::default(), job_ranks, wanted: 0, given: 0, piles, shortcut, rows, options })
+    }
+
+    fn at(&mut self, job: Job, wanted: u64) -> &mut Self {
+        self.job = job;
+        self.wanted = wanted;
+        self.given = 0;
+        self
+    }
+}
+
+impl Chunk for Walker<'_> {
+    fn each_rows(&mut self, visit: Visit) -> Result<()> {
+        let n = self.listing.family.n;
+        self.piles.expand(&self.job.subtrees, &mut self.rows, |rows| {
+            let count = ((rows.len() / n) as u64).min(self.wanted - self.given);
+            self.given += count;
+            let stamps = rows.padded();
+            let refusal =
+                &|nth: usize, cause| Error::BadPile(format!("{} {cause}", Pile::trusted(&stamps[nth * n..][..n])));
+            let visited = visit(Rows { stamps, count: count as usize, n, are_first: false, refusal });
+            rows.clear();
+            visited
+        })
+    }
+
+    /// It is the same for every job, so that a buffer can be used again.
+    fn room(&self, pile_bytes: usize) -> usize {
+        self.job_ranks as usize * pile_bytes
+    }
+
+    fn write_directly(&mut self, encoding: Encoding, out: &mut Records) -> Result<bool> {
+        let record_bytes = encoding.record_bytes(self.listing.family.n);
+        self.piles.expand(&self.job.subtrees, out, |_| Ok(()))?;
+        self.given = self.wanted.min((out.len() / record_bytes) as u64);
+        out.truncate(self.given as usize * record_bytes);
+        Ok(true)
+    }
+
+    fn tally_directly(&mut self, tallier: &mut Tallier) -> Result<bool> {
+        let n = self.listing.family.n;
+        let monitor = self.options.monitor;
+        let (piles, parents) = match &mut self.shortcut {
+            None => return Ok(false),
+            Some(TallyShortcut::Count(counter)) => {
+                for subtree in &self.job.subtrees {
+                    self.given = self.wanted.min(self.given + counter.count(subtree, monitor)?);
+                }
+                tallier.add_count(self.given.try_into().expect("a job of a plain count has 2^20 ranks"));
+                return Ok(true);
+            }
+            Some(TallyShortcut::Unsifted { piles, parents }) => (piles, parents),
+        };
+
+        // At the ends of a slice, a subtree may be a single pile, without the other children of its parent.
+        for subtrees in self.job.subtrees.chunk_by(|left, right| (left.path.len() < n) == (right.path.len() < n)) {
+            let (expander, row_bytes) = match parents {
+                Some(parents) if subtrees[0].path.len() < n => (parents, n - 1),
+                _ => (&mut *piles, n),
+            };
+            let mut add = |rows: &mut Records, count| {
+                if row_bytes < n {
+                    tallier.add_children(rows.padded(), count)
+                } else {
+                    tallier.add_piles(rows.padded(), count)
+                }
+                rows.remove_first(count * row_bytes);
+            };
+            expander.expand(subtrees, &mut self.rows, |rows| {
+                if rows.len() >= BLOCKS_AT_ONCE * BLOCK * row_bytes {
+                    add(rows, rows.len() / row_bytes / BLOCK * BLOCK);
+                }
+                monitor.check()
+            })?;
+            let left = self.rows.len() / row_bytes;
+            add(&mut self.rows, left);
+        }
+        Ok(true)
+    }
+}
+
+impl Listing {
+    /// Whether only a walk can tell in which job the limit is reached.
+    fn meets_its_limit_unforeseen(&self) -> bool {
+        self.is_filtered() && self.limit.is_some()
+    }
+
+    fn job_ranks(&self, demand: Demand, span: Option<u64>) -> u64 {
+        let n = self.family.n;
+        let pile_bytes = match demand {
+            Demand::Tally(question) => {
+                let Some(keys) = question.few_keys() else { return HASHED_RANKS };
+                let shared_out =
+                    span.map_or(0, |span| span / (TALLIED_JOBS_EACH * rayon::current_num_threads() as u64));
+                return (RANKS_PER_KEY * keys as u64).min(shared_out).max(TALLIED_RANKS);
+            }
+            Demand::Stream(form) => form.style.most_bytes(n) as u64,
+            Demand::Rows => n as u64,
+        };
+        let job_bytes = (span.unwrap_or(u64::MAX) / MIN_STREAM_JOBS).saturating_mul(pile_bytes);
+        job_bytes.min(JOB_BYTES_PER_STAMP * n as u64).clamp(*JOB_BYTES.start(), *JOB_BYTES.end()) / pile_bytes
+    }
+}
+
+/// What a job has left for its turn.
+struct Walked<T> {
+    job: Job,
+    given: u64,
+    claimed: T,
+}
+
+/// The question of a tally must have the listing's own conditions.
+impl Source for &Listing {
+    fn pedigree(&self) -> Pedigree {
+        Pedigree::Known(self.family.kind)
+    }
+
+    fn order(&mut self, _: &Options) -> Result<Option<usize>> {
+        Ok(Some(self.family.n))
+    }
+
+    fn check_steps(&self) -> Result<()> {
+        Listing::check_steps(self)
+    }
+
+    fn has_conditions(&self) -> bool {
+        !self.conditions.is_empty()
+    }
+
+    fn run<S: Send, T: Send, R: Default + Send>(
+        self,
+        demand: Demand,
+        options: &Options,
+        claim: impl FnMut(u64) -> T,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+        mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let stage = if let Demand::Tally(_) = demand { format!("walking {}", self.family) } else { "listing".into() };
+        let pipeline = self.pipeline(&stage, options, |span| self.job_ranks(demand, span))?;
+        let job_ranks = pipeline.job_ranks;
+        let limit = self.limit.filter(|_| self.meets_its_limit_unforeseen()).unwrap_or(u64::MAX);
+        let start = || Ok((Walker::new(self, demand, job_ranks, options)?, start()?));
+        let walk =
+            |(walker, state): &mut (Walker, S), job, mut claimed, (walked, result): &mut (Option<Walked<T>>, R)| {
+                work(state, walker.at(job, limit), &mut claimed, result)?;
+                *walked = Some(Walked { job: std::mem::take(&mut walker.job), given: walker.given, claimed });
+                Ok(())
+            };
+
+        let mut wanted = limit;
+        let take = |(walked, result): &mut (Option<Walked<T>>, R), ranks| {
+            let Walked { job, given, mut claimed } = walked.take().expect("each job says what it has given");
+            if given > wanted {
+                // The limit falls inside this job, so it is done once more, as far as that.
+                let (mut walker, mut state) = start()?;
+                work(&mut state, walker.at(job, wanted), &mut claimed, result)?;
+            }
+            wanted = wanted.saturating_sub(given);
+            let flow = take(result, ranks)?;
+            Ok(if wanted == 0 { ControlFlow::Break(()) } else { flow })
+        };
+        pipeline.run(options, claim, start, walk, take)
+    }
+}

@@ -1,0 +1,190 @@
+//! A reader as a source of piles: they must all have one order, and the first line that is no pile ends it.
+
+use super::{BLOCK_PILES, Block, Items, PileReader};
+use crate::base::error::{Error, Result};
+use crate::base::records::Records;
+use crate::datasets::Running;
+use crate::flow::{self, Chunk, Demand, Output, Pedigree, Rows, Source, Style, Visit};
+use crate::jobs::Options;
+use crate::jobs::ordered::{self, Next};
+use crate::pile::codec::Codec;
+use crate::statistics::{Condition, Statistic, Tally};
+use std::ops::{ControlFlow, Range};
+
+impl PileReader<'_> {
+    /// As [`Listing::tally`](crate::Listing::tally), for the piles that meet some conditions. They must all have one
+    /// order. `memory` bounds the table, in bytes. Notes go to the monitor.
+    pub fn tally(
+        self,
+        by: &[Statistic],
+        conditions: &[Condition],
+        memory: Option<u64>,
+        options: &Options,
+    ) -> Result<Tally> {
+        match &self.source {
+            Items::Records { file, unread, .. } if !self.conventions.change_records() => {
+                let limit = unread.end - unread.start;
+                flow::tally(
+                    file.scan(unread.start, limit, &mut Running::default(), options)?,
+                    by,
+                    conditions,
+                    memory,
+                    options,
+                )
+            }
+            _ => flow::tally(Lines::of(self, 0..u64::MAX, options), by, conditions, memory, options),
+        }
+    }
+
+    /// As [`PileFile::send_matching`](crate::PileFile::send_matching). The piles must all have one order.
+    #[doc(hidden)]
+    pub fn send(
+        self,
+        conditions: &[Condition],
+        from: u64,
+        limit: Option<u64>,
+        style: Style,
+        out: &mut Output,
+        options: &Options,
+    ) -> Result<u64> {
+        match &self.source {
+            Items::Records { file, .. } if !self.conventions.change_records() => {
+                file.send_matching(conditions, from, limit, style, out, options)
+            }
+            _ => {
+                let end = limit.filter(|_| conditions.is_empty()).map_or(u64::MAX, |limit| from.saturating_add(limit));
+                flow::send(Lines::of(self, from..end, options), conditions, limit, style, out, options)
+            }
+        }
+    }
+}
+
+/// Some of the piles of a reader.
+struct Lines<'a> {
+    reader: PileReader<'a>,
+    /// Counted from the first pile that is read.
+    wanted: Range<u64>,
+    seen: u64,
+    n: Option<usize>,
+    /// The block that showed the order.
+    first: Option<Block>,
+    /// It waits until the piles before it have been passed on.
+    fault: Option<Error>,
+}
+
+impl<'a> Lines<'a> {
+    fn of(reader: PileReader<'a>, wanted: Range<u64>, options: &Options) -> Self {
+        options.monitor.begin("reading", None, "piles");
+        Self { reader, wanted, seen: 0, n: None, first: None, fault: None }
+    }
+
+    /// The next block that has some of the wanted piles, and no others.
+    fn next_block(&mut self, may_wait: bool, options: &Options) -> Result<Next<Block>> {
+        while self.seen < self.wanted.end || self.n.is_none() {
+            self.fault.take().map_or(options.monitor.check(), Err)?;
+            let next = if self.reader.is_empty { Next::End } else { self.reader.read_block(may_wait)? };
+            let mut block = match next {
+                Next::Job(block) => block,
+                Next::End if self.wanted.start >= self.seen.max(1) => {
+                    return Err(Error::OutOfRange { position: self.wanted.start.into(), len: self.seen.into() });
+                }
+                later_or_end => return Ok(later_or_end),
+            };
+            if let Some(found) = block.piles.first().map(|pile| pile.len())
+                && let n = *self.n.get_or_insert(found)
+                && n != found
+            {
+                let cause =
+                    format!("a tally is of one order, as is a stream, and the piles before this have {n} stamps");
+                return Err(Error::BadInput { place: block.place(0), cause, hints: Vec::new() });
+            }
+
+            let first = self.seen;
+            self.seen += block.piles.len() as u64;
+            if self.seen < self.wanted.end {
+                self.fault = block.fault();
+                block.note().inspect(|note| options.monitor.note(note));
+            }
+            let [start, end] =
+                [self.wanted.start, self.wanted.end].map(|at| (at.clamp(first, self.seen) - first) as usize);
+            if start < end {
+                block.piles.truncate(end);
+                block.piles.drain(..start);
+                block.lines.drain(..start);
+                return Ok(Next::Job(block));
+            }
+        }
+        Ok(Next::End)
+    }
+}
+
+impl Source for Lines<'_> {
+    fn pedigree(&self) -> Pedigree {
+        self.reader.pedigree()
+    }
+
+    fn order(&mut self, options: &Options) -> Result<Option<usize>> {
+        if let Next::Job(block) = self.next_block(true, options)? {
+            self.first = Some(block);
+        }
+        Ok(self.n)
+    }
+
+    fn run<S: Send, T: Send, R: Default + Send>(
+        mut self,
+        _: Demand,
+        options: &Options,
+        mut claim: impl FnMut(u64) -> T,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+        mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let Some(n) = self.n else { return Ok(()) };
+        let pedigree = self.pedigree();
+        let codec = &Codec::new(n, options.kernel.backend()?);
+        // Whoever writes the input may be waiting for the answers so far.
+        let next = |is_idle| {
+            let is_first = self.first.is_some();
+            let next =
+                self.first.take().map_or_else(|| self.next_block(is_idle, options), |block| Ok(Next::Job(block)));
+            Ok(next?.map(|block| (claim(block.piles.len() as u64), BlockChunk { block, is_first, pedigree, codec })))
+        };
+        let work = |state: &mut S, (mut claimed, mut chunk): (T, BlockChunk), (result, span): &mut (R, u64)| {
+            *span = chunk.block.piles.len() as u64;
+            work(state, &mut chunk, &mut claimed, result)
+        };
+        ordered::run(ordered::window(), next, start, work, |(result, span)| {
+            options.monitor.advance(*span);
+            take(result, *span)
+        })
+    }
+}
+
+struct BlockChunk<'a> {
+    block: Block,
+    is_first: bool,
+    pedigree: Pedigree,
+    codec: &'a Codec,
+}
+
+impl Chunk for BlockChunk<'_> {
+    fn each_rows(&mut self, visit: Visit) -> Result<()> {
+        let n = self.codec.n();
+        let count = self.block.piles.len();
+        let mut stamps = Records::default();
+        for (row, pile) in stamps.extend(count * n).chunks_exact_mut(n).zip(&self.block.piles) {
+            row.copy_from_slice(pile);
+        }
+        let refusal = &|nth, cause| Error::BadInput {
+            place: self.block.place(nth),
+            cause: format!("it {cause}"),
+            hints: Vec::new(),
+        };
+        let rows = Rows { stamps: stamps.padded(), count, n, are_first: self.is_first, refusal };
+        self.pedigree.pass_on(rows, self.codec, visit)
+    }
+
+    fn room(&self, pile_bytes: usize) -> usize {
+        BLOCK_PILES * pile_bytes
+    }
+}
