@@ -202,8 +202,8 @@ pub(super) fn of_family(family: Family) -> Formula {
         (Kind::SemiMeanders, Some(_)) => |n, terms| (terms.semi_meanders(n) + 1) / 2,
         (Kind::ClosedMeanders, None) => |n, terms| terms.m(n - 1),
         (Kind::ClosedMeanders, Some(_)) => |n, terms| terms.closed_meander_classes(n / 2),
-        (_, None) => |n, terms| terms.open_meanders(n),
-        (_, Some(UpTo::Mirror)) => |n, terms| (terms.open_meanders(n) + 1) / 2,
-        (_, Some(UpTo::Symmetry)) => |n, terms| terms.open_meander_classes(n),
+        (Kind::OpenMeanders | Kind::Meanders, None) => |n, terms| terms.open_meanders(n),
+        (Kind::OpenMeanders | Kind::Meanders, Some(UpTo::Mirror)) => |n, terms| (terms.open_meanders(n) + 1) / 2,
+        (Kind::OpenMeanders | Kind::Meanders, Some(UpTo::Symmetry)) => |n, terms| terms.open_meander_classes(n),
     }
 }

@@ -73,7 +73,7 @@ impl Picture {
             let moves = step.map(|step| step.moves().iter().map(describe).collect::<Vec<_>>().join(", "));
             cells.push(Cell {
                 pile,
-                is_closed: listing.kind() == Kind::ClosedMeanders,
+                is_closed: listing.kind().is_closed(),
                 step,
                 caption: moves.map_or(place.to_string(), |moves| format!("{place}: {moves}")),
             });

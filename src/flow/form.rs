@@ -41,7 +41,7 @@ impl Form {
                 "inverses cannot be written as {}; choose text, bytes or packed",
                 self.style
             ))),
-            (Style::Arches, Some(kind)) if kind != Kind::ClosedMeanders => {
+            (Style::Arches, Some(kind)) if !kind.is_closed() => {
                 Err(Error::Invalid(format!("only closed-meanders can be written as arches, and these are {kind}")))
             }
             _ => Ok(()),

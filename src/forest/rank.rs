@@ -92,7 +92,7 @@ fn path_to(kind: Kind, pile: &[u8]) -> [u8; MAX_ORDER] {
             clear_places += u8::from(open == 0);
             newest -= 1;
         }
-        let takes_every_cut = kind == Kind::Foldings && order == pile.len();
+        let takes_every_cut = kind.takes_every_turn() && order == pile.len();
         path[order - 1] = if takes_every_cut { (order - 1 - newest) as u8 } else { clear_places };
         stamps.copy_within(start..start + MAX_ORDER, start + order);
         start += newest + 1;

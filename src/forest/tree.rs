@@ -17,10 +17,11 @@ pub(super) struct Tree {
 impl Tree {
     pub fn of(family: Family) -> Self {
         let family = family.walked();
-        let (goal, last_order, leaves_each) = match family {
-            Family { kind: Kind::Foldings, n, .. } => (Goal::Empty, n - 1, n as u128),
-            Family { kind: Kind::Meanders, n, .. } => (if n % 2 == 1 { Goal::Mark } else { Goal::BesideMark }, n, 1),
-            Family { n, .. } => (Goal::Empty, n, 1),
+        let n = family.n;
+        let (goal, last_order, leaves_each) = match family.kind {
+            Kind::Foldings => (Goal::Empty, n - 1, n as u128),
+            Kind::SemiMeanders | Kind::OpenMeanders => (Goal::Empty, n, 1),
+            Kind::Meanders | Kind::ClosedMeanders => (if n % 2 == 1 { Goal::Mark } else { Goal::BesideMark }, n, 1),
         };
         Self { family, goal, last_order, leaves_each }
     }
@@ -57,7 +58,7 @@ pub(crate) fn extend_path(
     let family = tree.family;
     let mut node = Node::ROOT;
     for order in 0..len {
-        let is_any_cut = family.kind == Kind::Foldings && order + 1 == family.n;
+        let is_any_cut = family.kind.takes_every_turn() && order + 1 == family.n;
         if order == path.len() {
             path.push(choose(order, if is_any_cut { family.n } else { tree.children(node).len() }) as u8);
         }

@@ -50,7 +50,7 @@ pub(crate) use expander::KernelExpander;
 
 use crate::base::records::Records;
 use crate::base::simd::{Backend, LANES, Simd, bits_equal as gaps_equal, with_simd};
-use crate::pile::{Encoding, Family, Kind};
+use crate::pile::{Encoding, Family};
 use faces::{Children, CutFinder, Faces};
 use picks::{Lookup, Picks};
 use rings::{Parents, Rings};
@@ -149,7 +149,7 @@ impl BatchExpander {
         let Family { n, kind, .. } = self.family;
         if self.find_parents() {
             let is_plain = !self.family.is_filtered() && self.path.len() < n;
-            if is_plain && kind == Kind::Foldings {
+            if is_plain && kind.takes_every_turn() {
                 self.write_every_cut(out);
                 return true;
             } else if is_plain && self.write_fused(out) {
@@ -159,7 +159,7 @@ impl BatchExpander {
             } else {
                 let CutParents { count, direction } = self.cut_parents();
                 let parents = self.pending[n - 2].taken(count);
-                let lookup = if kind == Kind::Foldings { Lookup::any_gaps(n - 1) } else { Lookup::cuts_of(n - 1) };
+                let lookup = if kind.takes_every_turn() { Lookup::any_gaps(n - 1) } else { Lookup::cuts_of(n - 1) };
                 let cuts = &self.cuts[..parents.len()];
                 if let Some(rings) = &mut self.rings {
                     rings.grow(n - 2, parents);

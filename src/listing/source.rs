@@ -68,7 +68,7 @@ impl TallyShortcut {
             return Ok(None);
         }
         let rows_of = |family| Expander::new(family, Some(Encoding::Bytes), options);
-        let has_every_turn = family.kind == Kind::Foldings && !family.is_filtered() && family.n > 1;
+        let has_every_turn = family.kind.takes_every_turn() && !family.is_filtered() && family.n > 1;
         let parents =
             has_every_turn.then(|| rows_of(Family { kind: Kind::SemiMeanders, n: family.n - 1, up_to: None }));
         Ok(Some(Self::Unsifted { piles: rows_of(family)?, parents: parents.transpose()? }))

@@ -36,7 +36,7 @@ impl GenI {
         let sign = self.signs[self.pile.len() - 1];
         let is_newest = |&stamp: &u8| usize::from(stamp) == n;
         let left = match sign {
-            _ if self.kind != Kind::Foldings => None,
+            _ if !self.kind.takes_every_turn() => None,
             Sign::Positive => self.pile.iter().rev().position(is_newest),
             Sign::Negative => self.pile.iter().position(is_newest),
         };
@@ -59,7 +59,7 @@ impl GenI {
                 continue;
             }
             if order == n {
-                let steps = steps_to_sibling(&self.pile, self.kind == Kind::Foldings, sign);
+                let steps = steps_to_sibling(&self.pile, self.kind.takes_every_turn(), sign);
                 rotate(&mut self.pile, steps, sign);
             } else {
                 let ancestor = &mut self.pile.make_contiguous()[start..start + order];

@@ -15,7 +15,7 @@ pub(crate) fn gen_r<E>(
     odd_ranks: u64,
     mut visit: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut closed_pile = (family.kind == Kind::ClosedMeanders).then(|| vec![0; family.n]);
+    let mut closed_pile = (family.kind.is_closed()).then(|| vec![0; family.n]);
     let visit = |pile: &[u8]| match &mut closed_pile {
         Some(closed_pile) => {
             closed::close(pile, closed_pile);
@@ -79,7 +79,7 @@ impl<E, V: FnMut(&[u8]) -> Result<(), E>> GenR<V> {
 
     /// Moves stamps from the front to the back, or backwards from the back to the front. Returns how many.
     fn turn_to_next_sibling(&mut self, is_backwards: bool) -> usize {
-        let takes_every_turn = self.family.kind == Kind::Foldings && self.pile.len() == self.family.n;
+        let takes_every_turn = self.family.kind.takes_every_turn() && self.pile.len() == self.family.n;
         let stamps = if takes_every_turn { 1 } else { self.stamps_to_next_semi_meander(is_backwards) };
         if is_backwards {
             self.pile.rotate_right(stamps);

@@ -40,7 +40,7 @@ impl Reference {
                 let pile = closed_form(position.pile());
                 Self::Closed(position, pile)
             }
-            _ => Self::GenI(GenI::at(kind, path, odd_ranks)),
+            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders => Self::GenI(GenI::at(kind, path, odd_ranks)),
         }
     }
 

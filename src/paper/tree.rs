@@ -14,7 +14,7 @@ pub(crate) fn pile_at(kind: Kind, path: &[u8]) -> Stamps {
     let mut pile = Stamps::with_capacity(path.len());
     for &child in path {
         pile.push_back(pile.len() as u8 + 1);
-        let any_folding = kind == Kind::Foldings && pile.len() == path.len();
+        let any_folding = kind.takes_every_turn() && pile.len() == path.len();
         for _ in 0..child {
             let steps = steps_to_sibling(&pile, any_folding, Sign::Positive);
             rotate(&mut pile, steps, Sign::Positive);

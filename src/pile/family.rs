@@ -1,47 +1,8 @@
 //! Which piles a listing holds.
 
-use super::{Arches, MAX_ORDER, closed};
+use super::{Arches, Kind, MAX_ORDER, UpTo, closed};
 use crate::base::error::{Error, Result};
-use crate::base::named::named_enum;
 use std::fmt;
-
-named_enum! {
-    /// A kind of pile. The piles of each kind are among those of the one before it.
-    Kind ("kind") {
-        /// Piles in which no two arches cross.
-        Foldings = "foldings",
-        /// Foldings whose stamp n can be seen: from above for even n, from below for odd n.
-        SemiMeanders = "semi-meanders",
-        /// Semi-meanders whose stamp 1 can be seen from above.
-        OpenMeanders = "open-meanders",
-        /// The same piles as open meanders, in a Gray order of their own.
-        Meanders = "meanders",
-        /// Open meanders of even order with stamp 1 first. An arch above, from stamp n to stamp 1, closes them.
-        ClosedMeanders = "closed-meanders",
-    }
-}
-
-named_enum! {
-    /// Which piles count as the same. A listing keeps the lexicographically least of each class.
-    UpTo ("equivalence") {
-        /// A pile and its reverse.
-        Mirror = "mirror",
-        /// Also the piles got by relabelling stamp s as n + 1 - s. For closed meanders, it is their reflections from
-        /// left to right and from top to bottom.
-        Symmetry = "symmetry",
-    }
-}
-
-impl Kind {
-    /// Whether its piles have a closing arch, from stamp n to stamp 1.
-    #[doc(hidden)]
-    pub fn is_closed(self) -> bool {
-        match self {
-            Self::Foldings | Self::SemiMeanders | Self::OpenMeanders | Self::Meanders => false,
-            Self::ClosedMeanders => true,
-        }
-    }
-}
 
 /// A valid choice of kind, order and equivalence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,27 +17,25 @@ impl Family {
         if !(1..=MAX_ORDER).contains(&n) {
             return Err(Error::Invalid(format!("n must be from 1 to {MAX_ORDER}, not {n}")));
         }
-        if kind == Kind::SemiMeanders && up_to == Some(UpTo::Symmetry) {
-            return Err(Error::Invalid(
-                "semi-meanders have no symmetry classes, because relabelling s as n+1-s does not preserve them; \
-                 use mirror"
-                    .into(),
-            ));
-        }
-        if kind == Kind::ClosedMeanders && n % 2 == 1 {
-            return Err(Error::Invalid(format!(
+        let refusal = match (kind, up_to) {
+            (Kind::SemiMeanders, Some(UpTo::Symmetry)) => {
+                "semi-meanders have no symmetry classes, because relabelling \
+                                                           s as n+1-s does not preserve them; use mirror"
+                    .into()
+            }
+            (Kind::ClosedMeanders, _) if n % 2 == 1 => format!(
                 "closed-meanders need an even N, as N counts the crossings; A005315({n}) counts those with N = {}",
                 2 * n
-            )));
-        }
-        if kind == Kind::ClosedMeanders && up_to == Some(UpTo::Mirror) {
-            return Err(Error::Invalid(
-                "closed-meanders have no mirror classes, because a reversed pile does not start with stamp 1; \
-                 use symmetry, whose classes A077460 counts"
-                    .into(),
-            ));
-        }
-        Ok(Self { kind, n, up_to })
+            ),
+            (Kind::ClosedMeanders, Some(UpTo::Mirror)) => "closed-meanders have no mirror classes, because a reversed \
+                                                           pile does not start with stamp 1; use symmetry, whose \
+                                                           classes A077460 counts"
+                .into(),
+            (Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders | Kind::Meanders | Kind::ClosedMeanders, _) => {
+                return Ok(Self { kind, n, up_to });
+            }
+        };
+        Err(Error::Invalid(refusal))
     }
 
     /// Every valid family of order `n`, the unfiltered ones first.
@@ -89,7 +48,10 @@ impl Family {
 
     /// The Gray listing that this family is filtered from, or the family itself.
     pub fn unfiltered(self) -> Self {
-        let kind = if self.kind == Kind::OpenMeanders { Kind::SemiMeanders } else { self.kind };
+        let kind = match self.kind {
+            Kind::OpenMeanders => Kind::SemiMeanders,
+            Kind::Foldings | Kind::SemiMeanders | Kind::Meanders | Kind::ClosedMeanders => self.kind,
+        };
         Self { kind, n: self.n, up_to: None }
     }
 
@@ -97,13 +59,16 @@ impl Family {
     pub fn walked(self) -> Self {
         match self.kind {
             Kind::ClosedMeanders => Self { kind: Kind::Meanders, n: self.n - 1, up_to: None },
-            _ => self.unfiltered(),
+            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders | Kind::Meanders => self.unfiltered(),
         }
     }
 
     /// Whether neighbours in its Gray listing may differ by two moves, and not by one rotation.
     pub fn has_meander_steps(self) -> bool {
-        self.walked().kind == Kind::Meanders
+        match self.kind {
+            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders => false,
+            Kind::Meanders | Kind::ClosedMeanders => true,
+        }
     }
 
     pub fn is_filtered(self) -> bool {
@@ -112,8 +77,8 @@ impl Family {
 
     /// Bit m is set if the nodes of order m list their children forwards and backwards in turn.
     pub fn alternating_orders(self) -> u64 {
-        let Self { kind, n, .. } = self.walked();
-        if kind == Kind::Meanders { u64::from(n.is_multiple_of(2)) << (n - 1) } else { u64::MAX }
+        let n = self.walked().n;
+        if self.has_meander_steps() { u64::from(n.is_multiple_of(2)) << (n - 1) } else { u64::MAX }
     }
 
     /// Refuses `what` for a filtered family.
@@ -145,7 +110,7 @@ impl Family {
         let relabelled = || stamps().map(|stamp| self.n as u8 + 1 - stamp);
         match self.up_to {
             None => true,
-            Some(_) if self.kind == Kind::ClosedMeanders => closed::is_least_image(pile),
+            Some(_) if self.kind.is_closed() => closed::is_least_image(pile),
             Some(UpTo::Mirror) => stamps().le(stamps().rev()),
             Some(UpTo::Symmetry) => {
                 stamps().le(stamps().rev()) && stamps().le(relabelled()) && stamps().le(relabelled().rev())

@@ -5,6 +5,7 @@ pub(crate) mod closed;
 pub(crate) mod codec;
 mod encoding;
 mod family;
+mod kind;
 mod moves;
 mod step;
 
@@ -12,7 +13,7 @@ pub(crate) use arches::Arches;
 pub use encoding::Encoding;
 pub(crate) use encoding::stamp_bits;
 pub(crate) use family::Family;
-pub use family::{Kind, UpTo};
+pub use kind::{Kind, UpTo};
 pub use moves::Move;
 pub use step::{BlockMove, Step};
 
@@ -78,8 +79,12 @@ impl Pile {
             Kind::ClosedMeanders if self.len % 2 == 1 => "not a closed meander: it has an odd number of stamps".into(),
             Kind::ClosedMeanders if self[0] != 1 => "not a closed meander: stamp 1 is not first".into(),
             Kind::ClosedMeanders => format!("not a closed meander: stamp {} is hidden", self.len),
-            _ if arches.show_the_ends_of(Kind::SemiMeanders) => "not an open meander: stamp 1 is hidden".into(),
-            _ => format!("not a semi-meander: stamp {} is hidden", self.len),
+            Kind::OpenMeanders | Kind::Meanders if arches.show_the_ends_of(Kind::SemiMeanders) => {
+                "not an open meander: stamp 1 is hidden".into()
+            }
+            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders | Kind::Meanders => {
+                format!("not a semi-meander: stamp {} is hidden", self.len)
+            }
         })
     }
 

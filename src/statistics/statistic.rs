@@ -189,7 +189,8 @@ impl Statistic {
             Some(kind @ (Kind::Foldings | Kind::ClosedMeanders)) if self.needs_semi_meanders() => {
                 Err(Error::Invalid(format!("{kind} have no {self}; only semi-meanders and meanders do")))
             }
-            _ => Ok(()),
+            Some(Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders | Kind::Meanders | Kind::ClosedMeanders)
+            | None => Ok(()),
         }
     }
 

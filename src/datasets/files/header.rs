@@ -12,8 +12,17 @@ pub(crate) const HEADER_BYTES: usize = 64;
 pub(crate) const VERSION: u32 = 1;
 pub(crate) const MAGIC: &[u8; 8] = b"STMPFOLD";
 
-/// A value's code in the file is its place here.
-const KINDS: [Kind; 5] = [Kind::Foldings, Kind::SemiMeanders, Kind::OpenMeanders, Kind::Meanders, Kind::ClosedMeanders];
+fn code_of(kind: Kind) -> u8 {
+    match kind {
+        Kind::Foldings => 0,
+        Kind::SemiMeanders => 1,
+        Kind::OpenMeanders => 2,
+        Kind::Meanders => 3,
+        Kind::ClosedMeanders => 4,
+    }
+}
+
+/// The code of each in the file is its place here.
 const EQUIVALENCES: [Option<UpTo>; 3] = [None, Some(UpTo::Mirror), Some(UpTo::Symmetry)];
 
 /// The file holds the first `count` piles of the family from `first_rank` of the unfiltered listing on.
@@ -29,13 +38,12 @@ pub(crate) struct Header {
 impl Header {
     pub fn to_bytes(self) -> [u8; HEADER_BYTES] {
         let Family { kind, n, up_to } = self.family;
-        let kind_code = KINDS.iter().take_while(|&&other| other != kind).count();
         let equivalence_code = EQUIVALENCES.iter().take_while(|&&other| other != up_to).count();
         let mut bytes = [0; HEADER_BYTES];
         bytes[0..8].copy_from_slice(MAGIC);
         bytes[8..12].copy_from_slice(&VERSION.to_le_bytes());
         bytes[12..16].copy_from_slice(&(HEADER_BYTES as u32).to_le_bytes());
-        let sizes = [kind_code, equivalence_code, n, stamp_bits(n), Encoding::Packed.record_bytes(n)];
+        let sizes = [code_of(kind).into(), equivalence_code, n, stamp_bits(n), Encoding::Packed.record_bytes(n)];
         bytes[16..21].copy_from_slice(&sizes.map(|value| value as u8));
         bytes[24..40].copy_from_slice(&self.first_rank.to_le_bytes());
         bytes[40..48].copy_from_slice(&self.count.to_le_bytes());
@@ -82,7 +90,8 @@ impl Header {
         if field(56, 8) != checksum::of(&bytes[..56]).into() {
             return Err(bad("the header is damaged: its checksum does not match"));
         }
-        let codes = KINDS.get(usize::from(bytes[16])).zip(EQUIVALENCES.get(usize::from(bytes[17])));
+        let codes =
+            Kind::ALL.iter().find(|&&kind| code_of(kind) == bytes[16]).zip(EQUIVALENCES.get(usize::from(bytes[17])));
         let (&kind, &up_to) =
             codes.ok_or_else(|| bad("the header names a kind of listing that this release does not know"))?;
         let family =

@@ -4,7 +4,7 @@ use super::loops::{Cuts, CutsByArch, Loop, in_rounds, new_pair};
 use super::opened::{Children, Opened, USUAL_CUTS, USUAL_LAST_CUTS};
 use super::turns::Turns;
 use crate::base::simd::{Simd, put, window};
-use crate::pile::{Family, Kind, MAX_ORDER, UpTo};
+use crate::pile::{Family, MAX_ORDER, UpTo};
 
 /// Rows are passed on when they have this many bytes, which stay in the first-level cache.
 const ENOUGH_BYTES: usize = 6 << 10;
@@ -165,7 +165,7 @@ fn is_least_by_its_ends(family: Family, first: u8, last: u8) -> Option<bool> {
     let rival = family.n as u8 + 1 - last;
     let is_tied = first == rival && first < last;
     match family.up_to {
-        _ if family.kind == Kind::ClosedMeanders => None,
+        _ if family.kind.is_closed() => None,
         Some(UpTo::Symmetry) => (!is_tied).then_some((first <= last) & (first <= rival)),
         _ => Some(first <= last),
     }

@@ -20,7 +20,7 @@ mod turns;
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::{Backend, LANES, Simd, vectorised, with_simd};
 use crate::pile::codec::Codec;
-use crate::pile::{Encoding, Family, Kind};
+use crate::pile::{Encoding, Family};
 use leaves::{Leaves, most_bytes};
 use loops::{Cuts, CutsByArch, Loop};
 use pushes::Pushes;
@@ -90,7 +90,7 @@ impl MeanderExpander {
         if leaves.count() == 0 {
             return None;
         }
-        if self.family.kind == Kind::ClosedMeanders {
+        if self.family.kind.is_closed() {
             let leaves = &mut leaves;
             vectorised!(self.backend, { leaves.close() });
         }

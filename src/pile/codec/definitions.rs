@@ -14,7 +14,7 @@ impl Codec {
     pub fn are(&self, kind: Kind, rows: &[u8], count: usize) -> bool {
         let n = self.n;
         let can_close = || n.is_multiple_of(2) && rows[..count * n].iter().step_by(n).all(|&first| first == 1);
-        if kind == Kind::ClosedMeanders && count > 0 && !can_close() {
+        if kind.is_closed() && count > 0 && !can_close() {
             return false;
         }
         with_simd!(self.backend, simd => simd.enable(#[inline(always)] move || {
@@ -51,14 +51,19 @@ fn has_fault(kind: Kind, places: &[Places]) -> bool {
     let is_under = |stamp: usize, arch: usize, lane: usize| {
         (places[stamp][lane] - places[arch][lane]) ^ (places[stamp][lane] - places[arch + 1][lane])
     };
+    let [shows_last, shows_first] = match kind {
+        Kind::Foldings => [false, false],
+        Kind::SemiMeanders | Kind::ClosedMeanders => [true, false],
+        Kind::OpenMeanders | Kind::Meanders => [true, true],
+    };
     for arch in 1..n {
         for other in (arch + 2..n).step_by(2) {
             for (lane, fault) in faults.iter_mut().enumerate() {
                 *fault |= is_under(other, arch, lane) ^ is_under(other + 1, arch, lane);
             }
         }
-        let hides_last = kind != Kind::Foldings && arch % 2 == n % 2;
-        let hides_first = matches!(kind, Kind::OpenMeanders | Kind::Meanders) && arch % 2 == 0;
+        let hides_last = shows_last && arch % 2 == n % 2;
+        let hides_first = shows_first && arch % 2 == 0;
         for (stamp, _) in [(n, hides_last), (1, hides_first)].into_iter().filter(|&(_, may_hide)| may_hide) {
             for (lane, fault) in faults.iter_mut().enumerate() {
                 *fault |= is_under(stamp, arch, lane);
