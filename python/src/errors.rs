@@ -17,6 +17,7 @@ pub fn exception(error: Error) -> PyErr {
         Error::OutOfRange { .. } => PyIndexError::new_err(message),
         Error::OutOfMemory { .. } => PyMemoryError::new_err(message),
         Error::OutOfReach(_) => OutOfReachError::new_err(message),
+        Error::Internal(_) => PyRuntimeError::new_err(message),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
         Error::Exists(_) => with_errno("EEXIST", message + "; pass force=True to replace it"),
         Error::Leftovers { .. } => with_errno("EEXIST", message),

@@ -152,6 +152,10 @@ pub enum Error {
         hints: Vec<super::convention::Convention>,
     },
 
+    /// A check of stampfold's own work has failed, or a thread could not go on. No argument was at fault.
+    #[error("{0}")]
+    Internal(String),
+
     /// [`Monitor::should_stop`](crate::Monitor::should_stop) asked for a stop.
     #[error("interrupted")]
     Interrupted,

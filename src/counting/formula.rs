@@ -88,6 +88,8 @@ pub(super) struct KnownTerms<'a> {
     known: &'a BTreeMap<Term, u128>,
     pub missing: Vec<Term>,
     is_exact: bool,
+    /// Whether some came from the user, and not from a count.
+    pub has_given_terms: bool,
 }
 
 /// A number as a function of an index.
@@ -95,7 +97,7 @@ pub(super) type Formula = fn(usize, &mut KnownTerms) -> i128;
 
 impl<'a> KnownTerms<'a> {
     pub fn new(known: &'a BTreeMap<Term, u128>) -> Self {
-        Self { known, missing: Vec::new(), is_exact: true }
+        Self { known, missing: Vec::new(), is_exact: true, has_given_terms: false }
     }
 
     /// Returns None if a term is missing.
@@ -104,7 +106,10 @@ impl<'a> KnownTerms<'a> {
         match u128::try_from(value) {
             _ if !self.missing.is_empty() => Ok(None),
             Ok(value) if self.is_exact => Ok(Some(value)),
-            _ => Err(Error::Invalid(format!("the known terms contradict each other at index {index}"))),
+            _ if self.has_given_terms => {
+                Err(Error::Invalid(format!("the known terms contradict each other at index {index}")))
+            }
+            _ => Err(Error::Internal(format!("the counted terms contradict each other at index {index}"))),
         }
     }
 

@@ -28,6 +28,7 @@ pub(super) struct Numbers {
 /// The terms at hand, and the numbers that are still to be reported.
 struct Ledger<'a> {
     known: BTreeMap<Term, u128>,
+    has_given_terms: bool,
     formula: Formula,
     unreported: std::iter::Peekable<RangeInclusive<usize>>,
     report: &'a mut dyn FnMut(usize, u128) -> io::Result<()>,
@@ -58,7 +59,8 @@ impl Numbers {
     ) -> Result<()> {
         let known = known_terms(settings, options)?;
         let unreported = self.indices.clone().peekable();
-        let mut ledger = Ledger { known, formula: self.formula, unreported, report };
+        let mut ledger =
+            Ledger { has_given_terms: !known.is_empty(), known, formula: self.formula, unreported, report };
         if settings.method == Method::Enumerate {
             return self.enumerate(&mut ledger, settings, options);
         }
@@ -149,8 +151,10 @@ impl Ledger<'_> {
     }
 
     fn report_ready(&mut self) -> Result<()> {
+        let mut terms = KnownTerms::new(&self.known);
+        terms.has_given_terms = self.has_given_terms;
         while let Some(&index) = self.unreported.peek()
-            && let Some(value) = KnownTerms::new(&self.known).evaluate(self.formula, index)?
+            && let Some(value) = terms.evaluate(self.formula, index)?
         {
             (self.report)(index, value).map_err(Error::Output)?;
             self.unreported.next();

@@ -133,7 +133,7 @@ impl Batches<'_> {
         let producer = self.running.as_ref()?;
         let message = loop {
             if self.process != std::process::id() {
-                break Err(Error::Invalid(
+                break Err(Error::Internal(
                     "these batches were begun before a fork, which does not copy their threads".into(),
                 ));
             }
@@ -150,7 +150,7 @@ impl Batches<'_> {
                 Ok(Message::End(outcome)) => break outcome,
                 Err(TryRecvError::Empty) => producer.bell.wait(POLL),
                 Err(TryRecvError::Disconnected) => {
-                    break Err(Error::Invalid("a thread that made batches has panicked".into()));
+                    break Err(Error::Internal("a thread that made batches has panicked".into()));
                 }
             }
         };

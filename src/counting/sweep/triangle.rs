@@ -57,7 +57,7 @@ fn invert_binomial_transform(weights: &mut [u128]) -> Result<()> {
 }
 
 fn contradiction() -> Error {
-    Error::Invalid("the weights of the sweep contradict each other; empty the work folder and start again".into())
+    Error::Internal("the weights of the sweep contradict each other; empty the work folder and start again".into())
 }
 
 /// The keys of `states` are whole forests. `stored` is scratch.

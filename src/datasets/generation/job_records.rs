@@ -50,7 +50,7 @@ impl<'a> JobRecords<'a> {
                 let Some(subtree) = cutter.next_subtree(cut, &mut self.sizer.lock())? else {
                     let SizedJob { first_rank, records, .. } = job;
                     let message = format!("the job at rank {first_rank} has fewer than its {records} records");
-                    return Err(Error::Invalid(message));
+                    return Err(Error::Internal(message));
                 };
                 self.expander.start(&subtree);
                 has_more = true;
