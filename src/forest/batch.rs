@@ -5,7 +5,7 @@
 //! never built. Such a forest is called *narrow* here. That makes a count 1.4 to 1.5 times as fast.
 //!
 //! For example, `(((())))()` with eight steps left is narrow. Its tight successors are `((()))(())` and `((((()))))()`.
-//! Their walks all end in its deepest arch, and differ only on the two highest levels. See "Narrow forests" in
+//! Their walks all end in its deepest arch, and differ only on the two highest levels. See "Absent forests" in
 //! section 5 of docs/counting.md.
 
 use super::marked::Marked;

@@ -27,7 +27,7 @@ impl Children<'_> {
         mut cuts_of: impl FnMut(usize, Pick, bool) -> u64,
     ) {
         match self {
-            Self::List { list, direction } if S::GATHERS_FAST => {
+            Self::List { list, direction } if S::HAS_VECTORS => {
                 list.list::<W, Pick>(simd, picks, cuts_of, Lookup::cuts_of(order), direction)
             }
             // Without vectors, the code for one node is long. One copy of it compiles far faster than one for each look-up.

@@ -239,13 +239,16 @@ impl BatchExpander {
     /// Writes the leaves of a batch of parents without listing them, if the rings can.
     fn write_fused(&mut self, out: &mut Records) -> bool {
         let n = self.family.n;
-        let Some(rings) = self.rings.as_mut().filter(|rings| rings.can_fuse()) else { return false };
-        let parents = self.pending[n - 2].take(BATCH);
-        let cut_sides = self.cut_finder.cut_sides(n - 2);
-        let direction = pass_nodes(&mut self.odd_ranks, n - 1, parents.len());
-        let write = |room: &mut [u8]| rings.write_fused(Parents { picks: parents, cut_sides, direction }, room);
-        out.extend_up_to(parents.len() * (n / 2 + 1) * self.record_bytes, write);
-        true
+        let picks = self.pending[n - 2].peek(BATCH);
+        let mut odd_ranks = self.odd_ranks;
+        let direction = pass_nodes(&mut odd_ranks, n - 1, picks.len());
+        let parents = Parents { picks, cut_sides: self.cut_finder.cut_sides(n - 2), direction };
+        let is_written = self.rings.as_mut().is_some_and(|rings| rings.write_fused(parents, out));
+        if is_written {
+            self.odd_ranks = odd_ranks;
+            self.pending[n - 2].take(BATCH);
+        }
+        is_written
     }
 
     fn write_every_cut(&mut self, out: &mut Records) {

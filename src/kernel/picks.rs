@@ -132,6 +132,11 @@ impl Picks {
         &self.list[start..self.next]
     }
 
+    /// What `take` would give.
+    pub fn peek(&self, most: usize) -> &[Pick] {
+        &self.list[self.next..self.end.min(self.next + most)]
+    }
+
     /// The last `count` picks that were taken.
     pub fn taken(&self, count: usize) -> &[Pick] {
         &self.list[self.next - count..self.next]

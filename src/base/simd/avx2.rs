@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::shuffles::{SPREAD, SQUEEZE, SQUEEZE_TO_END};
-use super::{Lanes, Narrow, Shifts, Simd};
+use super::{Absent, Lanes, Shifts, Simd};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
@@ -41,9 +41,16 @@ static DISTANCES: Aligned<[u64; 260]> = {
 };
 
 impl Simd for Avx2 {
-    const GATHERS_FAST: bool = true;
+    const HAS_VECTORS: bool = true;
 
-    type Wide = Narrow;
+    type Shuffles = Self;
+
+    #[inline(always)]
+    fn shuffles(self) -> Option<Self> {
+        Some(self)
+    }
+
+    type Wide = Absent;
 
     #[inline(always)]
     fn enable<R>(self, work: impl FnOnce() -> R) -> R {
@@ -119,6 +126,27 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn shift_pair<const JOINED: bool>(
+        self,
+        sources: [&[u8; 16]; 2],
+        shifts: Shifts,
+        keep: &Lanes,
+        set: &Lanes,
+    ) -> [[u8; 16]; 2] {
+        let squeezes = [if JOINED { SQUEEZE_TO_END } else { SQUEEZE }, SQUEEZE];
+        let distances: [u64; 4] = DISTANCES.0[shifts.0.into()..].as_chunks().0[0];
+        // SAFETY: `self` proves AVX2, and the intrinsics touch registers only.
+        cast(unsafe {
+            let words = _mm256_shuffle_epi8(_mm256_set_m128i(cast(*sources[1]), cast(*sources[0])), cast([SPREAD; 2]));
+            let shifted = _mm256_srlv_epi64(words, cast(distances));
+            let kept = _mm256_and_si256(_mm256_shuffle_epi8(shifted, cast(squeezes)), cast(*keep));
+            _mm256_or_si256(kept, cast(*set))
+        })
+    }
+}
+
+impl super::Shuffles for Avx2 {
+    #[inline(always)]
     fn gather(self, source: &Lanes, indices: &[u8; 64], out: &mut [u8; 64]) {
         let [low, high]: [__m128i; 2] = cast(*source);
         let halves: [__m256i; 2] = cast(*indices);
@@ -138,24 +166,5 @@ impl Simd for Avx2 {
     fn spread(self, source: &[u8; 16], indices: &Lanes) -> Lanes {
         // SAFETY: `self` proves AVX2, and the intrinsics touch registers only.
         cast(unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*source)), cast(*indices)) })
-    }
-
-    #[inline(always)]
-    fn shift_pair<const JOINED: bool>(
-        self,
-        sources: [&[u8; 16]; 2],
-        shifts: Shifts,
-        keep: &Lanes,
-        set: &Lanes,
-    ) -> [[u8; 16]; 2] {
-        let squeezes = [if JOINED { SQUEEZE_TO_END } else { SQUEEZE }, SQUEEZE];
-        let distances: [u64; 4] = DISTANCES.0[shifts.0.into()..].as_chunks().0[0];
-        // SAFETY: `self` proves AVX2, and the intrinsics touch registers only.
-        cast(unsafe {
-            let words = _mm256_shuffle_epi8(_mm256_set_m128i(cast(*sources[1]), cast(*sources[0])), cast([SPREAD; 2]));
-            let shifted = _mm256_srlv_epi64(words, cast(distances));
-            let kept = _mm256_and_si256(_mm256_shuffle_epi8(shifted, cast(squeezes)), cast(*keep));
-            _mm256_or_si256(kept, cast(*set))
-        })
     }
 }

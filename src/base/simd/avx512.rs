@@ -38,7 +38,9 @@ fn enabled<R>(work: impl FnOnce() -> R) -> R {
 }
 
 impl Simd for Avx512 {
-    const GATHERS_FAST: bool = true;
+    const HAS_VECTORS: bool = true;
+
+    type Shuffles = super::Absent;
 
     type Wide = Self;
 

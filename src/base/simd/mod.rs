@@ -14,7 +14,7 @@ mod neon;
 mod portable;
 mod wide;
 
-pub(crate) use wide::{COUNTING, Narrow, Vector, Wide};
+pub(crate) use wide::{Absent, COUNTING, Vector, Wide};
 
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
@@ -53,10 +53,18 @@ impl Shifts {
 }
 
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
-    /// Whether `gather` and `shift_pair` write a block of foldings faster than plain copies and shifts do.
-    const GATHERS_FAST: bool;
+    /// Whether `Lanes` fit one or two registers. Without that, vector code is long, and slower than plain words.
+    const HAS_VECTORS: bool;
 
-    /// Its operations on 64 bytes, or `Narrow` if it has none.
+    /// Its shuffles of `Lanes`, or `Absent` if it has none, or has `Wide` ones instead.
+    type Shuffles: Shuffles;
+
+    #[inline(always)]
+    fn shuffles(self) -> Option<Self::Shuffles> {
+        None
+    }
+
+    /// Its operations on 64 bytes, or `Absent` if it has none.
     type Wide: Wide;
 
     #[inline(always)]
@@ -101,18 +109,9 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn interleave(self, left: &Lanes, right: &Lanes) -> [Lanes; 2];
 
     /// Adds byte i of `bytes`, counted from the lowest, to `base[i]`. No sum may overflow.
-    fn add_bytes(self, _base: &[u16; 8], _bytes: u64) -> [u16; 8] {
-        unreachable!("a back end that is `Wide` compresses its cuts instead")
-    }
-
-    /// Byte i of the result is `source[indices[i]]`. Indices must be below 32.
-    fn gather(self, _source: &Lanes, _indices: &[u8; 64], _out: &mut [u8; 64]) {
-        unreachable!("only a back end that `GATHERS_FAST` and is not `Wide` needs this")
-    }
-
-    /// Byte i of the result is `source[indices[i]]`, or 0 if that index is 128. Any other must be below 16.
-    fn spread(self, _source: &[u8; 16], _indices: &Lanes) -> Lanes {
-        unreachable!("only a back end that `GATHERS_FAST` and is not `Wide` needs this")
+    #[inline(always)]
+    fn add_bytes(self, base: &[u16; 8], bytes: u64) -> [u16; 8] {
+        std::array::from_fn(|at| base[at] + u16::from(bytes.to_le_bytes()[at]))
     }
 
     /// Shifts two little-endian numbers right, and gives a window of `WINDOW_BYTES` from each in one half of
@@ -125,6 +124,24 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
         keep: &Lanes,
         set: &Lanes,
     ) -> [[u8; 16]; 2];
+}
+
+pub(crate) trait Shuffles: Copy {
+    /// Byte i of the result is `source[indices[i]]`. Indices must be below 32.
+    fn gather(self, source: &Lanes, indices: &[u8; 64], out: &mut [u8; 64]);
+
+    /// Byte i of the result is `source[indices[i]]`, or 0 if that index is 128. Any other must be below 16.
+    fn spread(self, source: &[u8; 16], indices: &Lanes) -> Lanes;
+}
+
+impl Shuffles for Absent {
+    fn gather(self, _: &Lanes, _: &[u8; 64], _: &mut [u8; 64]) {
+        match self {}
+    }
+
+    fn spread(self, _: &[u8; 16], _: &Lanes) -> Lanes {
+        match self {}
+    }
 }
 
 #[inline(always)]

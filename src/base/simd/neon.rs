@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::shuffles::{SPREAD, SQUEEZE, SQUEEZE_TO_END};
-use super::{Lanes, Narrow, Shifts, Simd};
+use super::{Absent, Lanes, Shifts, Simd};
 use bytemuck::cast;
 use std::arch::aarch64::*;
 
@@ -34,9 +34,16 @@ fn halves(lanes: &Lanes) -> [uint8x16_t; 2] {
 }
 
 impl Simd for Neon {
-    const GATHERS_FAST: bool = true;
+    const HAS_VECTORS: bool = true;
 
-    type Wide = Narrow;
+    type Shuffles = Self;
+
+    #[inline(always)]
+    fn shuffles(self) -> Option<Self> {
+        Some(self)
+    }
+
+    type Wide = Absent;
 
     /// Every aarch64 target is compiled with NEON.
     #[inline(always)]
@@ -102,23 +109,6 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
-    fn gather(self, source: &Lanes, indices: &[u8; 64], out: &mut [u8; 64]) {
-        let [low, high] = halves(source);
-        let indices: [uint8x16_t; 4] = cast(*indices);
-        for (indices, out) in indices.into_iter().zip(out.as_chunks_mut::<16>().0) {
-            // SAFETY: `self` proves NEON, and the intrinsic touches registers only.
-            *out = cast(unsafe { vqtbl2q_u8(uint8x16x2_t(low, high), indices) });
-        }
-    }
-
-    #[inline(always)]
-    fn spread(self, source: &[u8; 16], indices: &Lanes) -> Lanes {
-        let [low, high] = halves(indices);
-        // SAFETY: `self` proves NEON, and the intrinsic touches registers only.
-        cast(unsafe { [vqtbl1q_u8(cast(*source), low), vqtbl1q_u8(cast(*source), high)] })
-    }
-
-    #[inline(always)]
     fn shift_pair<const JOINED: bool>(
         self,
         sources: [&[u8; 16]; 2],
@@ -139,5 +129,24 @@ impl Simd for Neon {
             });
         }
         windows
+    }
+}
+
+impl super::Shuffles for Neon {
+    #[inline(always)]
+    fn gather(self, source: &Lanes, indices: &[u8; 64], out: &mut [u8; 64]) {
+        let [low, high] = halves(source);
+        let indices: [uint8x16_t; 4] = cast(*indices);
+        for (indices, out) in indices.into_iter().zip(out.as_chunks_mut::<16>().0) {
+            // SAFETY: `self` proves NEON, and the intrinsic touches registers only.
+            *out = cast(unsafe { vqtbl2q_u8(uint8x16x2_t(low, high), indices) });
+        }
+    }
+
+    #[inline(always)]
+    fn spread(self, source: &[u8; 16], indices: &Lanes) -> Lanes {
+        let [low, high] = halves(indices);
+        // SAFETY: `self` proves NEON, and the intrinsic touches registers only.
+        cast(unsafe { [vqtbl1q_u8(cast(*source), low), vqtbl1q_u8(cast(*source), high)] })
     }
 }

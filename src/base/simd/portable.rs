@@ -1,6 +1,6 @@
 //! The back end for any CPU: eight lanes at a time in a 64-bit word.
 
-use super::{LANES, Lanes, Narrow, Shifts, Simd, WINDOW_BYTES};
+use super::{Absent, LANES, Lanes, Shifts, Simd, WINDOW_BYTES};
 
 const ONES: u64 = 0x0101_0101_0101_0101;
 const TOPS: u64 = 0x80 * ONES;
@@ -20,9 +20,11 @@ fn top_bits(words: [u64; 4]) -> u32 {
 }
 
 impl Simd for Portable {
-    const GATHERS_FAST: bool = false;
+    const HAS_VECTORS: bool = false;
 
-    type Wide = Narrow;
+    type Shuffles = Absent;
+
+    type Wide = Absent;
 
     /// A call, as on x86's other back ends. Inlined, the cases of a `match` would make one function that is slow to compile.
     #[inline(never)]
@@ -68,11 +70,6 @@ impl Simd for Portable {
         }
         let quarters: [[u8; 16]; 4] = bytemuck::cast(pairs);
         bytemuck::cast([quarters[0], quarters[2], quarters[1], quarters[3]])
-    }
-
-    #[inline(always)]
-    fn add_bytes(self, base: &[u16; 8], bytes: u64) -> [u16; 8] {
-        std::array::from_fn(|at| base[at] + u16::from(bytes.to_le_bytes()[at]))
     }
 
     #[inline(always)]

@@ -68,9 +68,9 @@ pub(crate) trait Wide: Copy {
     fn shift_words(self, words: Vector, distances: Vector) -> Vector;
 }
 
-/// The `Wide` of a back end that has none. No value of it exists.
+/// Stands for the operations that a back end lacks. No value of it exists.
 #[derive(Clone, Copy)]
-pub(crate) enum Narrow {}
+pub(crate) enum Absent {}
 
 macro_rules! never {
     ($($name:ident($($argument:ty),*) -> $result:ty;)+) => {
@@ -80,7 +80,7 @@ macro_rules! never {
     };
 }
 
-impl Wide for Narrow {
+impl Wide for Absent {
     fn mirror<const W: usize>(self, _: &[u8; W]) -> [u8; W] {
         match self {}
     }

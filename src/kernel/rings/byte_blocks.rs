@@ -6,7 +6,7 @@
 
 use super::for_constant;
 use crate::base::inlining::inlined;
-use crate::base::simd::{COUNTING, LANES, Lanes, Simd, Vector, Wide, put, window};
+use crate::base::simd::{COUNTING, LANES, Lanes, Shuffles, Simd, Vector, Wide, put, window};
 use crate::kernel::picks::Pick;
 
 /// By the direction of a parent: where each byte of its records lies in its ring. The records of the next parent
@@ -17,7 +17,7 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
-    /// `Simd::gather` has only one ring to take from, so without `Wide` the patterns go round within that.
+    /// `Shuffles::gather` has only one ring to take from, so without `Wide` the patterns go round within that.
     pub fn new(n: usize, is_wide: bool) -> Self {
         let patterns = [0, 1].map(|backwards| {
             let source = |at: usize| {
@@ -33,6 +33,7 @@ impl Blocks {
     }
 
     /// The first parent runs backwards or not as given. A ring is used once, so `ring_of` makes it in a register.
+    /// Returns false, having written nothing, on a back end that has no shuffles.
     pub fn write(
         &self,
         simd: impl Simd,
@@ -40,24 +41,26 @@ impl Blocks {
         ring_of: impl Fn(Pick) -> Lanes,
         backwards: bool,
         out: &mut [u8],
-    ) {
-        match simd.wide() {
-            Some(wide) => simd.enable(
+    ) -> bool {
+        match (simd.wide(), simd.shuffles()) {
+            (Some(wide), _) => simd.enable(
                 #[inline(always)]
                 move || self.in_pairs(wide, parents, ring_of, backwards, out),
             ),
-            None => {
+            (None, Some(shuffles)) => {
                 for_constant!((self.n * self.n).div_ceil(64), STORES in [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16] {
-                simd.enable(#[inline(always)] move || self.singly::<STORES>(simd, parents, ring_of, backwards, out))
-            } else unreachable!("a block of order 32 has 16 stores"))
+                    simd.enable(#[inline(always)] move || self.singly::<STORES>(shuffles, parents, ring_of, backwards, out))
+                } else return false)
             }
+            (None, None) => return false,
         }
+        true
     }
 
     #[inline(always)]
     fn singly<const STORES: usize>(
         &self,
-        simd: impl Simd,
+        shuffles: impl Shuffles,
         parents: &[Pick],
         ring_of: impl Fn(Pick) -> Lanes,
         backwards: bool,
@@ -69,7 +72,7 @@ impl Blocks {
             let ring = ring_of(pick);
             let room = out[node * block..][..64 * STORES].as_chunks_mut().0;
             for nth in 0..STORES {
-                simd.gather(&ring, &patterns[0][nth].0, &mut room[nth]);
+                shuffles.gather(&ring, &patterns[0][nth].0, &mut room[nth]);
             }
             patterns = [patterns[1], patterns[0]];
         }

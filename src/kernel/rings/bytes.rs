@@ -4,6 +4,7 @@ use super::byte_blocks::Blocks;
 use super::fused::{FusedLayout, Parents};
 use super::{ParentRun, Rings, for_constant, write_each_cut};
 use crate::base::inlining::inlined;
+use crate::base::records::Records;
 use crate::base::simd::{LANES, Lanes, Simd, Wide, window};
 use crate::kernel::picks::Pick;
 use crate::kernel::slots::{Level, Slots, Spacing, put, write_records};
@@ -82,20 +83,17 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
         );
     }
 
-    fn can_fuse(&self) -> bool {
-        HALF == LANES && self.simd.wide().is_some()
-    }
-
     /// A parent's ring is never stored.
-    fn write_fused(&mut self, parents: Parents, out: &mut [u8]) -> usize {
+    fn write_fused(&mut self, parents: Parents, out: &mut Records) -> bool {
         let simd = self.simd;
-        let (Some(wide), LANES) = (simd.wide(), HALF) else { unreachable!("these rings cannot fuse") };
+        let (Some(wide), LANES) = (simd.wide(), HALF) else { return false };
         let n = self.n;
         let level = self.slots.level(n - 2);
         let layout = &*self.fused.get_or_insert_with(|| FusedLayout::new(n));
         let appended = &self.appended[n - 2];
+        let most = parents.picks.len() * (n / 2 + 1) * n;
         for_constant!(layout.usual, USUAL in [1, 2, 3, 4, 5] {
-            simd.enable(#[inline(always)] move || {
+            out.extend_up_to(most, |room| simd.enable(#[inline(always)] move || {
                 let leads = level.from(1);
                 let piles = level.from(HALF - (n - 1));
                 let appended = *window(appended, 0);
@@ -103,27 +101,29 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
                     #[inline(always)]
                     |parent| wide.join([with_stamp(leads.cut(parent), &appended), *piles.cut(parent)]),
                 );
-                layout.write::<USUAL>(simd, wide, parents, ring_of, out)
-            })
-        } else unreachable!("no more are chosen"))
+                layout.write::<USUAL>(simd, wide, parents, ring_of, room)
+            }))
+        } else return false);
+        true
     }
 
     fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]) {
         let simd = self.simd;
         let n = self.n;
         let newest = self.last_stamp;
-        if !S::GATHERS_FAST || HALF > LANES {
-            self.grow(n - 2, parents);
-            return write_each_cut(self, n, Encoding::Bytes, ParentRun { len: parents.len(), backwards }, out);
-        }
         let piles = self.slots.level(n - 2).from(HALF - (n - 1)).bytes();
-        self.blocks.get_or_insert_with(|| Blocks::new(n, simd.wide().is_some())).write(
-            simd,
-            parents,
-            #[inline(always)]
-            move |pick| with_stamp(Level::<HALF>::of(piles).cut(pick), &newest),
-            backwards,
-            out,
-        );
+        let is_written = HALF == LANES
+            && self.blocks.get_or_insert_with(|| Blocks::new(n, simd.wide().is_some())).write(
+                simd,
+                parents,
+                #[inline(always)]
+                move |pick| with_stamp(Level::<HALF>::of(piles).cut(pick), &newest),
+                backwards,
+                out,
+            );
+        if !is_written {
+            self.grow(n - 2, parents);
+            write_each_cut(self, n, Encoding::Bytes, ParentRun { len: parents.len(), backwards }, out);
+        }
     }
 }

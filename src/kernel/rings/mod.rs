@@ -14,6 +14,7 @@ pub(super) use bytes::ByteRings;
 pub(super) use fused::Parents;
 
 use super::picks::Pick;
+use crate::base::records::Records;
 use crate::base::simd::Simd;
 use crate::pile::{Encoding, Family, MAX_ORDER};
 use packed::PackedRings;
@@ -26,14 +27,9 @@ pub(super) trait Rings: Send + Sync {
     /// Writes the record of each leaf. It may scribble on the slack that follows them in `out`.
     fn write(&mut self, leaves: &[Pick], out: &mut [u8]);
 
-    /// Whether it has `write_fused`. That is faster than listing the leaves, but cannot filter them.
-    fn can_fuse(&self) -> bool {
+    /// Writes all the leaves of some parents, if it can do that faster than from a list of them.
+    fn write_fused(&mut self, _parents: Parents, _out: &mut Records) -> bool {
         false
-    }
-
-    /// Writes all the leaves of some parents, and returns their bytes.
-    fn write_fused(&mut self, _parents: Parents, _out: &mut [u8]) -> usize {
-        unreachable!("these rings cannot fuse");
     }
 
     /// For foldings: takes picks of order n - 2, and writes all n leaves of each. The first parent

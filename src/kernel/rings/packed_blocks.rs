@@ -23,7 +23,7 @@ pub(super) fn write_blocks<S: Simd, const HALF: usize>(
     out: &mut [u8],
 ) -> bool {
     // Each `HALF` compiles only the orders that it serves.
-    if HALF == 16 && S::GATHERS_FAST && n > 16 {
+    if HALF == 16 && S::HAS_VECTORS && n > 16 {
         for_constant!(n, N in [17, 18, 19, 20, 21, 22] { in_pairs::<HALF, N>(simd, level, parents, out) } else return false);
     } else if HALF == 16 {
         for_constant!(n, N in [14, 15, 16, 17, 18, 19, 20, 21, 22] { singly::<HALF, N>(level, parents, out) } else return false);

@@ -46,10 +46,6 @@ macro_rules! for_width {
 
 use for_width;
 
-fn gathers_fast<S: Simd>(_: S) -> bool {
-    S::GATHERS_FAST
-}
-
 impl Codec {
     pub fn new(n: usize, backend: Backend) -> Self {
         Self { backend, n, pairs: None, unpacker: WideUnpacker::new(n), stamp_places: permutations::stamp_places(n) }
@@ -67,12 +63,12 @@ impl Codec {
             Encoding::Bytes => out.push(&rows[..count * n]),
             Encoding::Text => {
                 let lines = out.extend(count * record_bytes);
-                with_simd!(self.backend, simd => match simd.wide() {
-                    Some(wide) => simd.enable(#[inline(always)] move || text::write_wide(wide, n, rows, count, lines)),
-                    None if gathers_fast(simd) => {
-                        simd.enable(#[inline(always)] move || text::write_by_eights(simd, n, rows, count, lines))
+                with_simd!(self.backend, simd => match (simd.wide(), simd.shuffles()) {
+                    (Some(wide), _) => simd.enable(#[inline(always)] move || text::write_wide(wide, n, rows, count, lines)),
+                    (None, Some(shuffles)) => {
+                        simd.enable(#[inline(always)] move || text::write_by_eights(simd, shuffles, n, rows, count, lines))
                     }
-                    None => self.pairs.get_or_insert_with(Pairs::new).write(n, rows, count, lines),
+                    (None, None) => self.pairs.get_or_insert_with(Pairs::new).write(n, rows, count, lines),
                 })
             }
             Encoding::Packed => packing::pack(n, rows, count, out.extend(count * record_bytes)),

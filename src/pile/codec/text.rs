@@ -3,7 +3,7 @@
 //!
 //! The look-ups make `cat` 2.6 times as fast as the plain encoder does. The narrow vectors gain 1.6 on that, and the wide 1.9.
 
-use crate::base::simd::{LANES, Lanes, Simd, Vector, Wide, put, window};
+use crate::base::simd::{LANES, Lanes, Shuffles, Simd, Vector, Wide, put, window};
 use crate::pile::Encoding;
 
 /// By first stamp plus 128 times second: their text, each with its space, and its length in the top byte.
@@ -82,7 +82,14 @@ struct Spellings([Lanes; 256]);
 /// The rows are taken as one run of stamps. As all lines are equally long, their ends can be put in afterwards.
 /// Whatever the slack after the rows holds is written to the slack after the lines.
 #[inline(always)]
-pub(super) fn write_by_eights(simd: impl Simd, n: usize, rows: &[u8], count: usize, out: &mut [u8]) {
+pub(super) fn write_by_eights(
+    simd: impl Simd,
+    shuffles: impl Shuffles,
+    n: usize,
+    rows: &[u8],
+    count: usize,
+    out: &mut [u8],
+) {
     let mut written = 0;
     for stamps in rows.as_chunks::<LANES>().0.iter().take((count * n).div_ceil(LANES)) {
         let mut digits = [0u16; LANES];
@@ -103,7 +110,7 @@ pub(super) fn write_by_eights(simd: impl Simd, n: usize, rows: &[u8], count: usi
         let mut at = 0;
         for (eight, digits) in digits.iter().enumerate() {
             let long_among_eight = long_stamps >> (8 * eight) & 0xFF;
-            let mut text = simd.spread(digits, &SPELLINGS.0[long_among_eight]);
+            let mut text = shuffles.spread(digits, &SPELLINGS.0[long_among_eight]);
             for byte in &mut text {
                 *byte = (*byte).max(b' ');
             }
