@@ -103,3 +103,27 @@ pub fn terms(
 ) -> Result<()> {
     Counter::terms(sequence, to)?.run(settings, options, report)
 }
+
+impl CountStatus {
+    /// Returns None for a folder with no saved count. `shards` defaults to the number that was last used.
+    pub fn of(folder: impl AsRef<Path>, shards: Option<u32>) -> Result<Option<Self>> {
+        Self::inspect(folder, shards, false, &Options::default())
+    }
+
+    /// As [`of`](Self::of), which looks only at the lengths of files. With `read_files`, it checks their checksums too.
+    pub fn inspect(
+        folder: impl AsRef<Path>,
+        shards: Option<u32>,
+        read_files: bool,
+        options: &Options,
+    ) -> Result<Option<Self>> {
+        let folder = folder.as_ref();
+        let swept = sweep::inspect(folder, shards, read_files, options.monitor)?;
+        if swept.as_ref().is_some_and(|swept| !swept.complete) {
+            return Ok(swept);
+        }
+        // A result that shards have left may lie beside later work.
+        let walked = enumeration::inspect(folder, shards, options.monitor)?;
+        Ok(if walked.as_ref().is_some_and(|walked| !walked.complete) { walked } else { swept.or(walked) })
+    }
+}

@@ -2,6 +2,7 @@
 
 mod batch;
 mod batches;
+mod description;
 mod par_batches;
 mod piles;
 mod plain;
@@ -12,6 +13,7 @@ mod stream;
 
 pub use batch::Batch;
 pub use batches::Batches;
+pub(crate) use description::Description;
 pub use piles::Piles;
 pub use reach::Reach;
 

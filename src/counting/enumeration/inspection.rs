@@ -1,48 +1,44 @@
 //! Looking at the walks in a work folder without changing it, while they may be running.
 
-use super::Walk;
-use super::old_file::{OldFile, Walked};
+use super::earlier::{OldFile, Walked};
 use super::stretch::{self, Contents, Leg, Stretch};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::{Monitor, Unwatched};
 use crate::base::shard::Shard;
-use crate::counting::{CountStatus, sweep};
-use crate::pile::{Family, MAX_ORDER};
+use crate::counting::status::CountStatus;
+use crate::counting::sweep;
+use crate::listing::Description;
 use std::path::Path;
 
-/// The stretches of the subject that was saved last, the newest first.
+/// The stretches of the walk that was saved last, the newest first.
 fn latest_walk(folder: &Path) -> Result<Vec<Stretch>> {
+    let walks = Stretch::walks_in(folder)?;
     let mut stretches = Stretch::all_in(folder)?;
     let saved_at = |stretch: &Stretch| folder.join(stretch.name()).metadata().and_then(|file| file.modified()).ok();
     stretches.sort_by_cached_key(|stretch| std::cmp::Reverse(saved_at(stretch)));
-    let subject = stretches.first().map(|stretch| stretch.subject);
-    stretches.retain(|stretch| Some(stretch.subject) == subject);
+    let key_of = |stretch: &Stretch| walks.get(&stretch.key).map_or(stretch.key, stretch::key_of);
+    let latest = stretches.first().map(key_of);
+    stretches.retain(|stretch| Some(key_of(stretch)) == latest);
     Ok(stretches)
 }
 
 /// The counts of whole families share a folder, as one sequence needs many. Anything else has the folder to itself
 /// until it is finished, so that a mistyped command does not quietly start afresh.
-pub(super) fn refuse_other_work(folder: &Path, walk: &Walk) -> Result<()> {
-    if Stretch::all_in(folder)?.iter().any(|stretch| stretch.subject == walk.checksum()) {
-        return Ok(());
-    }
-    let is_a_family = |subject: &str| (1..=MAX_ORDER).flat_map(Family::all).any(|family| family.to_string() == subject);
+pub(super) fn refuse_other_work(folder: &Path, own: &Description) -> Result<()> {
     let refuse = |found| Err(Error::Leftovers { path: folder.into(), found });
-    if let Some(other) = inspect(folder, None, &Unwatched)?.filter(|other| !other.complete) {
-        let subject = other.subject.trim_end_matches(BY_ENUMERATION);
-        if subject != walk.subject && !(is_a_family(&walk.subject) && subject.split(" and ").all(is_a_family)) {
-            return refuse(format!("an unfinished walk over {subject}"));
+    if let Some((other, walks)) = look_at_walks(folder, None, &Unwatched)?.filter(|(other, _)| !other.complete) {
+        let may_share = |walk: &Description| walk == own || walk.is_a_family() && own.is_a_family();
+        if walks.is_empty() || !walks.iter().all(may_share) {
+            return refuse(format!("an unfinished walk over {}", other.subject));
         }
     }
     match sweep::inspect(folder, None, false, &Unwatched)? {
-        Some(other) if !other.complete && !is_a_family(&walk.subject) => {
+        Some(other) if !other.complete && !own.is_a_family() => {
             refuse(format!("an unfinished count of {}", other.subject))
         }
         _ => Ok(()),
     }
 }
-
-const BY_ENUMERATION: &str = ", by enumeration";
 
 /// Returns None for a folder with no saved walk. It reads and checks every stretch.
 pub(in crate::counting) fn inspect(
@@ -50,9 +46,21 @@ pub(in crate::counting) fn inspect(
     shards: Option<u32>,
     monitor: &dyn Monitor,
 ) -> Result<Option<CountStatus>> {
+    Ok(look_at_walks(folder, shards, monitor)?.map(|(mut status, walks)| {
+        status.subject += if walks.is_empty() { "" } else { ", by enumeration" };
+        status
+    }))
+}
+
+/// Also returns the walks that the status is of.
+fn look_at_walks(
+    folder: &Path,
+    shards: Option<u32>,
+    monitor: &dyn Monitor,
+) -> Result<Option<(CountStatus, Vec<Description>)>> {
     let stretches = latest_walk(folder)?;
     if stretches.is_empty() {
-        return Ok(status_of_old_file(OldFile::in_folder(folder)?));
+        return Ok(status_of_old_file(&OldFile::in_folder(folder)?));
     }
     let last_used = stretches.iter().map(|stretch| stretch.shards).find(|&shards| shards > 0);
     let shards = shards.or(last_used).unwrap_or(1);
@@ -65,8 +73,8 @@ pub(in crate::counting) fn inspect(
     for stretch in stretches {
         monitor.check()?;
         match stretch.load(folder) {
-            Ok(Some(Contents { subject, all_ranks, counts, .. })) => {
-                heading = Some((subject, all_ranks));
+            Ok(Some(Contents { description, all_ranks, counts, .. })) => {
+                heading = description.map(|description| (description, all_ranks));
                 piles.push(counts.into_iter().fold(0, u128::saturating_add));
                 sound.push(stretch);
             }
@@ -77,21 +85,21 @@ pub(in crate::counting) fn inspect(
         }
     }
 
-    let Some((subject, all_ranks)) = heading else {
+    let Some((description, all_ranks)) = heading else {
         if damaged.is_empty() {
             return Ok(None);
         }
         let mut status = CountStatus::of_walk("a walk whose files are all damaged".into(), shards);
         status.missing = (0..shards).collect();
         status.damaged = damaged.iter().map(|stretch| (0, folder.join(stretch.name()))).collect();
-        return Ok(Some(status));
+        return Ok(Some((status, Vec::new())));
     };
     let meeting = |ranks: std::ops::Range<u128>| {
         let all_ranks = all_ranks.clone();
         let meets = move |shard: &Shard| !stretch::overlap(&shard.share(all_ranks.clone()), &ranks).is_empty();
         Shard::all(shards).filter(meets).map(Shard::index)
     };
-    let mut status = CountStatus::of_walk(subject + BY_ENUMERATION, shards);
+    let mut status = CountStatus::of_walk(description.to_string(), shards);
     let mut found = 0u128;
     for leg in stretch::route(&sound, &all_ranks) {
         match leg {
@@ -109,14 +117,15 @@ pub(in crate::counting) fn inspect(
         let to_send = meeting(stretch.ranks.clone()).filter(|shard| status.missing.contains(shard));
         status.damaged.extend(to_send.map(|shard| (shard, folder.join(stretch.name()))));
     }
-    Ok(Some(status))
+    Ok(Some((status, vec![description])))
 }
 
-fn status_of_old_file(OldFile(families): OldFile) -> Option<CountStatus> {
-    let names: Vec<&str> = families.keys().map(String::as_str).collect();
-    let mut status = CountStatus::of_walk(names.join(" and ") + BY_ENUMERATION, 1);
-    status.complete = families.values().all(|Walked(next_rank, _)| next_rank.is_none());
+fn status_of_old_file(file: &OldFile) -> Option<(CountStatus, Vec<Description>)> {
+    let (families, walked): (Vec<Description>, Vec<Walked>) = file.walks().unzip();
+    let names: Vec<String> = families.iter().map(Description::to_string).collect();
+    let mut status = CountStatus::of_walk(names.join(" and "), 1);
+    status.complete = walked.iter().all(|Walked(next_rank, _)| next_rank.is_none());
     status.missing = if status.complete { Vec::new() } else { vec![0] };
-    status.enumerated = Some(families.values().fold(0, |sum, &Walked(_, piles)| sum.saturating_add(piles)));
-    (!families.is_empty()).then_some(status)
+    status.enumerated = Some(walked.iter().fold(0, |sum, &Walked(_, piles)| sum.saturating_add(piles)));
+    (!families.is_empty()).then_some((status, families))
 }

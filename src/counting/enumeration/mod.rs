@@ -1,7 +1,7 @@
 //! Counting and tallying by walking the tree, with checkpoints if there is a work folder.
 
+mod earlier;
 mod inspection;
-mod old_file;
 mod saved_walk;
 mod stretch;
 
@@ -13,10 +13,10 @@ use crate::base::sys::{self, Lock};
 use crate::counting::sweep::lock_work_dir;
 use crate::flow;
 use crate::jobs::{Expander, Options};
-use crate::listing::Listing;
+use crate::listing::{Description, Listing};
 use crate::pile::{Family, Kind};
 use crate::statistics::{Question, Statistic, Tally, Totals};
-use old_file::OldFile;
+use earlier::OldFile;
 use saved_walk::SavedWalk;
 use std::path::Path;
 use stretch::Stretch;
@@ -40,8 +40,7 @@ pub(super) fn check_walkable(family: Family) -> Result<()> {
 pub(super) struct Walk {
     listing: Listing,
     question: Question,
-    /// In words. It tells the checkpoints of different walks apart, so it must never change.
-    subject: String,
+    description: Description,
 }
 
 impl Walk {
@@ -55,13 +54,7 @@ impl Walk {
         if listing == Listing::new(Kind::Foldings, listing.family.n)? {
             question.check_all_foldings()?;
         }
-        let names: Vec<String> = by.iter().map(Statistic::to_string).collect();
-        let subject = if by.is_empty() { listing.to_string() } else { format!("{listing} by {}", names.join(",")) };
-        Ok(Self { listing, question, subject })
-    }
-
-    fn checksum(&self) -> u64 {
-        stretch::checksum_of(&self.subject)
+        Ok(Self { listing, question, description: Description::of(&listing).with_statistics(by) })
     }
 
     fn without_folder(&self, options: &Options) -> Result<Tally> {
@@ -86,12 +79,14 @@ pub(super) struct Enumeration<'a> {
     folder: Option<&'a Path>,
     /// It is taken once the first walk has been found fit to run.
     lock: Option<Lock>,
-    subjects: Vec<String>,
+    descriptions: Vec<Description>,
+    /// Those of their stretches, walk by walk.
+    keys: Vec<Vec<u64>>,
 }
 
 impl<'a> Enumeration<'a> {
     pub fn new(folder: Option<&'a Path>) -> Self {
-        Self { folder, lock: None, subjects: Vec::new() }
+        Self { folder, lock: None, descriptions: Vec::new(), keys: Vec::new() }
     }
 
     pub fn tally(&mut self, walk: &Walk, options: &Options) -> Result<Tally> {
@@ -102,7 +97,8 @@ impl<'a> Enumeration<'a> {
             Some(lock) => lock,
             none => none.insert(lock_work_dir(folder, options.monitor)?),
         };
-        self.subjects.push(walk.subject.clone());
+        self.descriptions.push(walk.description.clone());
+        self.keys.push(saved_walk.keys.clone());
         saved_walk.adopt_old_file().and_then(|()| saved_walk.run()).map_err(|error| lock.explain(error))
     }
 
@@ -115,16 +111,17 @@ impl<'a> Enumeration<'a> {
     pub fn clear(self) -> Result<()> {
         let Some((folder, lock)) = self.folder.zip(self.lock) else { return Ok(()) };
         let stretches = Stretch::all_in(folder)?;
-        let mut ended: Vec<u64> = self.subjects.iter().map(|subject| stretch::checksum_of(subject)).collect();
-        ended.retain(|&subject| !stretches.iter().any(|stretch| stretch.subject == subject && stretch.shards > 0));
+        let had_shards =
+            |keys: &Vec<u64>| stretches.iter().any(|stretch| keys.contains(&stretch.key) && stretch.shards > 0);
+        let ended: Vec<u64> = self.keys.into_iter().filter(|keys| !had_shards(keys)).flatten().collect();
 
-        OldFile::forget(folder, &self.subjects, &lock)?;
-        for stretch in stretches.iter().filter(|stretch| ended.contains(&stretch.subject)) {
+        OldFile::forget(folder, &self.descriptions, &lock)?;
+        for stretch in stretches.iter().filter(|stretch| ended.contains(&stretch.key)) {
             lock.discard(&folder.join(stretch.name()))?;
         }
         // A draft has only the start of its file's name.
-        let starts: Vec<String> = ended.iter().map(|subject| format!("walk-{subject:016x}-")).collect();
-        let is_needless = |name: &str| name == old_file::NAME || starts.iter().any(|start| name.starts_with(start));
+        let starts: Vec<String> = ended.iter().map(|key| format!("walk-{key:016x}-")).collect();
+        let is_needless = |name: &str| name == earlier::NAME || starts.iter().any(|start| name.starts_with(start));
         sys::remove_drafts(folder, |name| is_needless(name).then_some(true))?;
         lock.remove()
     }

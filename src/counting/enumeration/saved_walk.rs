@@ -1,6 +1,6 @@
 //! One walk with a work folder: it takes the stretches that are there, and walks the gaps between them.
 
-use super::old_file::{OldFile, Walked};
+use super::earlier::{self, OldFile, Walked};
 use super::stretch::{self, Contents, Leg, Stretch};
 use super::{Walk, inspection};
 use crate::base::error::{Error, Result};
@@ -21,6 +21,8 @@ const WALKING_PER_SAVING: u32 = 20;
 pub(super) struct SavedWalk<'a> {
     walk: &'a Walk,
     folder: &'a Path,
+    /// Those that its stretches have: first its own, and then any that an earlier release gave them.
+    pub keys: Vec<u64>,
     all_ranks: Range<u128>,
     shard: Option<Shard>,
     options: &'a Options<'a>,
@@ -33,14 +35,21 @@ impl<'a> SavedWalk<'a> {
         if listing.is_filtered() && listing.limit.is_some() {
             return Err(Error::Invalid(format!("a walk over {listing} cannot have both a limit and a work folder")));
         }
-        inspection::refuse_other_work(folder, walk)?;
+        let mut keys = vec![stretch::key_of(&walk.description), earlier::key_of(&walk.description.to_string())];
+        let saved = Stretch::walks_in(folder)?.into_iter().filter(|(_, saved)| *saved == walk.description);
+        keys.extend(saved.map(|(key, _)| key));
+        if !Stretch::all_in(folder)?.iter().any(|stretch| keys.contains(&stretch.key)) {
+            inspection::refuse_other_work(folder, &walk.description)?;
+        }
         let all_ranks = listing.ranks(&mut options.sizer(listing.family)?, options)?;
-        Ok(Self { walk, folder, all_ranks, shard, options })
+        Ok(Self { walk, folder, keys, all_ranks, shard, options })
     }
 
     /// Takes over what an earlier release saved.
     pub fn adopt_old_file(&self) -> Result<()> {
-        let Some(&Walked(next_rank, piles)) = OldFile::in_folder(self.folder)?.0.get(&self.walk.subject) else {
+        let file = OldFile::in_folder(self.folder)?;
+        let Some((_, Walked(next_rank, piles))) = file.walks().find(|(saved, _)| *saved == self.walk.description)
+        else {
             return Ok(());
         };
         let piles = piles.try_into().map_err(|_| Error::bad_file(self.folder, "walk.json has too many piles"))?;
@@ -63,7 +72,7 @@ impl<'a> SavedWalk<'a> {
     fn follow_route(&self, unusable: &mut Vec<Stretch>) -> Result<Option<Tally>> {
         let share = self.shard.unwrap_or_default().share(self.all_ranks.clone());
         let mut stretches = Stretch::all_in(self.folder)?;
-        stretches.retain(|stretch| stretch.subject == self.walk.checksum() && !unusable.contains(stretch));
+        stretches.retain(|stretch| self.keys.contains(&stretch.key) && !unusable.contains(stretch));
 
         let mut totals = Totals::new(&self.walk.question);
         let mut resumed = 0;
@@ -83,7 +92,7 @@ impl<'a> SavedWalk<'a> {
                 },
                 Leg::Gap(_) => {
                     if resumed > 0 {
-                        self.options.monitor.note(&format!("resuming {} after {resumed} piles", self.walk.subject));
+                        self.options.monitor.note(&format!("resuming {} after {resumed} piles", self.walk.description));
                         resumed = 0;
                     }
                     totals.add_tally(&self.walk_gap(ranks)?)?;
@@ -101,11 +110,11 @@ impl<'a> SavedWalk<'a> {
         let path = self.folder.join(stretch.name());
         let damage = match stretch.load(self.folder) {
             Ok(None) => return Ok(None),
-            Ok(Some(Contents { subject, values, counts, .. })) => {
+            Ok(Some(Contents { description, values, counts, .. })) => {
                 let mut tally = Tally::new(self.walk.question.by(), self.walk.question.n);
                 tally.values = values;
                 tally.counts = counts;
-                if subject == self.walk.subject && tally.is_sound() {
+                if description.as_ref() == Some(&self.walk.description) && tally.is_sound() {
                     return Ok(Some(tally));
                 }
                 Error::bad_file(&path, "its rows are not those of this tally")
@@ -154,9 +163,12 @@ impl<'a> SavedWalk<'a> {
 
     fn save(&self, ranks: Range<u128>, Tally { values, counts, .. }: Tally) -> Result<Stretch> {
         let shards = self.shard.map_or(0, Shard::count);
-        let stretch = Stretch { subject: self.walk.checksum(), ranks: ranks.clone(), shards };
-        let subject = self.walk.subject.clone();
-        stretch.save(self.folder, &Contents { subject, all_ranks: self.all_ranks.clone(), ranks, values, counts })?;
+        let stretch = Stretch { key: self.keys[0], ranks: ranks.clone(), shards };
+        let description = Some(self.walk.description.clone());
+        stretch.save(
+            self.folder,
+            &Contents { description, subject: None, all_ranks: self.all_ranks.clone(), ranks, values, counts },
+        )?;
         Ok(stretch)
     }
 }

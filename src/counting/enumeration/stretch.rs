@@ -10,19 +10,22 @@
 //!              saved         gap        saved         gap
 //! ```
 
+use super::earlier;
 use crate::base::checked_json::CheckedJson;
 use crate::base::checksum;
 use crate::base::error::{Error, Result};
 use crate::base::sys::{self, Draft};
+use crate::listing::Description;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
 /// What the name of a stretch's file says.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Stretch {
-    /// The checksum of the words that say what is tallied.
-    pub subject: u64,
+    /// The checksum of what says which walk it belongs to.
+    pub key: u64,
     pub ranks: Range<u128>,
     /// The K of `--shard I/K`, or 0 for a run without that.
     pub shards: u32,
@@ -31,7 +34,11 @@ pub(super) struct Stretch {
 /// What the file holds.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Contents {
-    pub subject: String,
+    /// It is never None once the file has been loaded.
+    pub description: Option<Description>,
+    /// Version 1 has these words instead.
+    #[serde(skip_serializing)]
+    pub subject: Option<String>,
     /// Those of the whole walk.
     pub all_ranks: Range<u128>,
     pub ranks: Range<u128>,
@@ -42,24 +49,24 @@ pub(super) struct Contents {
 
 impl CheckedJson for Contents {
     const TYPE: &'static str = "stretch";
-    const VERSION: u32 = 1;
+    const VERSION: u32 = 2;
     const MAX_BYTES: u64 = 1 << 40;
 }
 
-pub(super) fn checksum_of(subject: &str) -> u64 {
-    checksum::of(subject.as_bytes())
+pub(super) fn key_of(description: &Description) -> u64 {
+    checksum::of(&serde_json::to_vec(description).expect("it has only strings for keys"))
 }
 
 impl Stretch {
     pub fn name(&self) -> String {
-        format!("walk-{:016x}-{}-{}-{}.json", self.subject, self.ranks.start, self.ranks.end, self.shards)
+        format!("walk-{:016x}-{}-{}-{}.json", self.key, self.ranks.start, self.ranks.end, self.shards)
     }
 
     pub fn named(name: &str) -> Option<Self> {
         let parts: Vec<&str> = name.strip_prefix("walk-")?.strip_suffix(".json")?.split('-').collect();
-        let [subject, first, end, shards] = parts[..] else { return None };
-        let subject = u64::from_str_radix(subject, 16).ok()?;
-        let stretch = Self { subject, ranks: first.parse().ok()?..end.parse().ok()?, shards: shards.parse().ok()? };
+        let [key, first, end, shards] = parts[..] else { return None };
+        let key = u64::from_str_radix(key, 16).ok()?;
+        let stretch = Self { key, ranks: first.parse().ok()?..end.parse().ok()?, shards: shards.parse().ok()? };
         (stretch.name() == name).then_some(stretch)
     }
 
@@ -67,16 +74,37 @@ impl Stretch {
         Ok(sys::names_if_present(folder)?.iter().filter_map(|name| Self::named(name)).collect())
     }
 
+    /// The keys in a folder, each with the walk that its first sound stretch belongs to.
+    pub fn walks_in(folder: &Path) -> Result<BTreeMap<u64, Description>> {
+        let mut walks = BTreeMap::new();
+        for stretch in Self::all_in(folder)? {
+            if !walks.contains_key(&stretch.key) {
+                match stretch.load(folder) {
+                    Err(Error::BadFile { .. }) => {}
+                    loaded => walks.extend(loaded?.and_then(|contents| Some((stretch.key, contents.description?)))),
+                }
+            }
+        }
+        Ok(walks)
+    }
+
     /// Returns None if a longer one has replaced it.
     pub fn load(&self, folder: &Path) -> Result<Option<Contents>> {
         let path = folder.join(self.name());
-        match Contents::load(&path) {
-            Ok(Some(contents)) if checksum_of(&contents.subject) != self.subject || contents.ranks != self.ranks => {
-                Err(Error::bad_file(&path, "it holds another stretch than its name says"))
-            }
-            Err(Error::Io { error, .. }) if sys::is_gone(&error) => Ok(None),
-            loaded => loaded,
+        let mut contents = match Contents::load(&path) {
+            Ok(Some(contents)) => contents,
+            Err(Error::Io { error, .. }) if sys::is_gone(&error) => return Ok(None),
+            none_or_error => return none_or_error,
+        };
+        let mut key = contents.description.as_ref().map(key_of);
+        if let Some(words) = &contents.subject {
+            contents.description = earlier::description_of(words);
+            key = contents.description.as_ref().map(|_| earlier::key_of(words));
         }
+        if key != Some(self.key) || contents.ranks != self.ranks {
+            return Err(Error::bad_file(&path, "it holds another stretch than its name says"));
+        }
+        Ok(Some(contents))
     }
 
     pub fn save(&self, folder: &Path, contents: &Contents) -> Result<()> {

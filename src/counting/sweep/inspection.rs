@@ -6,19 +6,8 @@ use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::base::shard::Shard;
 use crate::base::sys;
+use crate::counting::status::CountStatus;
 use std::path::{Path, PathBuf};
-
-/// The fields are those of [`CountStatus`](crate::CountStatus).
-pub(crate) struct Inspection {
-    pub subject: String,
-    pub complete: bool,
-    pub layer: usize,
-    pub layers: usize,
-    pub shards: u32,
-    pub missing: Vec<u32>,
-    pub damaged: Vec<(u32, PathBuf)>,
-    pub lost: Vec<PathBuf>,
-}
 
 /// Returns None for a folder with no saved sweep.
 pub(crate) fn inspect(
@@ -26,12 +15,12 @@ pub(crate) fn inspect(
     shards: Option<u32>,
     reads_files: bool,
     monitor: &dyn Monitor,
-) -> Result<Option<Inspection>> {
+) -> Result<Option<CountStatus>> {
     while let Some(progress) = work_dir::load(folder)? {
         let shards = shards.or(progress.shards).unwrap_or(1);
         shards::check_count(shards)?;
         let layers = progress.problem.layers();
-        let mut found = Inspection {
+        let mut found = CountStatus {
             subject: progress.problem.to_string(),
             complete: progress.is_finished(),
             layer: (progress.current.step + 1).min(layers),
@@ -40,6 +29,7 @@ pub(crate) fn inspect(
             missing: Vec::new(),
             damaged: Vec::new(),
             lost: Vec::new(),
+            enumerated: None,
         };
         if !found.complete {
             monitor.begin("checking the layers", None, "files");
@@ -54,7 +44,7 @@ pub(crate) fn inspect(
     Ok(None)
 }
 
-impl Inspection {
+impl CountStatus {
     fn look_at_bundles(
         &mut self,
         folder: &Path,

@@ -22,7 +22,7 @@ mod worker;
 
 pub use budget::Estimate;
 pub(crate) use budget::core_seconds;
-pub(crate) use inspection::{Inspection, inspect};
+pub(crate) use inspection::inspect;
 pub(crate) use problem::{Problem, Subject};
 pub(crate) use shards::run_shard;
 pub(crate) use triangle::Triangle;

@@ -5,7 +5,6 @@ pub(super) mod folder;
 mod generate;
 mod job_records;
 pub(super) mod progress;
-mod selection;
 pub(super) mod size;
 mod sized_jobs;
 pub(super) mod staging;
@@ -13,7 +12,6 @@ pub(super) mod writer;
 
 pub use generate::GenerateSettings;
 pub(super) use job_records::JobRecords;
-pub(super) use selection::Selection;
 pub(super) use sized_jobs::{MAX_JOBS, SizedJob, sized_jobs};
 
 /// What a call left on disk.

@@ -3,10 +3,10 @@
 //! Progress is always a prefix of the listing: a rank, a number of records and their checksum.
 //! That is why a run can go on with other threads, another split level or another mode.
 
-use super::Selection;
 use crate::base::checked_json::CheckedJson;
 use crate::base::error::Result;
 use crate::base::sys;
+use crate::listing::Description;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
@@ -23,7 +23,7 @@ pub(crate) struct Prefix {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SavedRun {
-    pub selection: Selection,
+    pub selection: Description,
     /// The fingerprint of the plan being merged, or None for `generate`.
     pub plan: Option<u64>,
     pub synced: Prefix,

@@ -1,6 +1,5 @@
 //! An output that grows in `FILE.partial` until it is whole.
 
-use super::Selection;
 use super::SizedJob;
 use super::checkpoint::{Checkpoints, Data};
 use super::progress::{self, DATA, Prefix, STATE, SavedRun};
@@ -13,6 +12,7 @@ use crate::base::sys;
 use crate::base::sys::{Draft, Lock};
 use crate::datasets::files::{Format, Header, Identity, Medium, PileFile};
 use crate::jobs::Options;
+use crate::listing::Description;
 use crate::listing::Listing;
 use std::fs::File;
 use std::io;
@@ -79,7 +79,7 @@ impl Staging {
         let folder = progress::folder_for(name)?;
         sys::check_output(&output, force || folder.exists())?;
         let empty = Prefix { next_rank: listing.first_rank, records: 0, checksum: checksum::EMPTY };
-        let selection = Selection::new(listing, format);
+        let selection = Description::of(listing).with_format(format);
         let fresh = SavedRun { selection, plan, synced: empty, publishing: false, guarded: true };
         // Taking the lock clears away what a killed run left, so other work is refused before that too.
         if sys::metadata_if_present(&folder.join(STATE))?.is_some() {
@@ -88,7 +88,8 @@ impl Staging {
         let lock = folder::claim(&folder, name, options.monitor)?;
         let saved = saved_or(&fresh, &folder)?;
 
-        let earlier = Earlier::find(&saved, listing, &folder, &output, options).map_err(|error| lock.explain(error))?;
+        let earlier =
+            Earlier::find(&saved, listing, format, &folder, &output, options).map_err(|error| lock.explain(error))?;
         // The file that was opened is not a successor's.
         lock.check()?;
         let (state, file) = match earlier {
@@ -270,9 +271,15 @@ fn saved_or(fresh: &SavedRun, folder: &Path) -> Result<SavedRun> {
 }
 
 impl Earlier {
-    fn find(saved: &SavedRun, listing: &Listing, folder: &Path, output: &Path, options: &Options) -> Result<Self> {
+    fn find(
+        saved: &SavedRun,
+        listing: &Listing,
+        format: Format,
+        folder: &Path,
+        output: &Path,
+        options: &Options,
+    ) -> Result<Self> {
         let Prefix { records, checksum, .. } = saved.synced;
-        let format = saved.selection.format;
         let bytes = format.file_bytes(listing.family.n, records.into());
         let path = folder.join(DATA);
         let len = sys::metadata_if_present(&path)?.map(|metadata| u128::from(metadata.len()));

@@ -4,9 +4,9 @@ use crate::base::checked_json::CheckedJson;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Draft, is_gone};
 use crate::datasets::files::{FoldFile, Format, Header, MAX_DATASET_BYTES, Medium, PileFile, RANK_LIMIT};
-use crate::datasets::generation::Selection;
 use crate::datasets::generation::{MAX_JOBS, SizedJob};
 use crate::jobs::Options;
+use crate::listing::Description;
 use crate::listing::Listing;
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -17,7 +17,7 @@ const PART_PREFIX: &str = "part-";
 
 #[derive(Serialize, Deserialize)]
 struct StoredPlan {
-    selection: Selection,
+    selection: Description,
     /// Each job's ranks and records. It starts where the one before it ends.
     jobs: Vec<(u64, u64)>,
 }
@@ -67,13 +67,14 @@ impl Manifest {
         };
         let impossible = |cause: &dyn fmt::Display| Error::bad_file(&path, format!("impossible manifest: {cause}"));
         let listing = selection.listing().map_err(|error| impossible(&error))?;
+        let format: Format = selection.format.unwrap_or_default().parse().map_err(|error| impossible(&error))?;
         let records = jobs.iter().map(|&(_, records)| u128::from(records)).sum();
         let job_fits =
             |&(ranks, records): &(u64, u64)| records == ranks || records < ranks && listing.family.is_filtered();
         if !(1..=MAX_JOBS).contains(&jobs.len())
             || !jobs.iter().all(job_fits)
             || listing.first_rank >= RANK_LIMIT
-            || selection.format.file_bytes(listing.family.n, records) > MAX_DATASET_BYTES.into()
+            || format.file_bytes(listing.family.n, records) > MAX_DATASET_BYTES.into()
         {
             return Err(impossible(&"its jobs have absurd sizes"));
         }
@@ -83,20 +84,15 @@ impl Manifest {
             next_rank = job.end_rank();
             job
         };
-        Ok(Self {
-            folder: folder.into(),
-            listing,
-            format: selection.format,
-            jobs: jobs.into_iter().map(place).collect(),
-        })
+        Ok(Self { folder: folder.into(), listing, format, jobs: jobs.into_iter().map(place).collect() })
     }
 
     fn stored(&self) -> StoredPlan {
         StoredPlan { selection: self.selection(), jobs: self.jobs.iter().map(|job| (job.ranks, job.records)).collect() }
     }
 
-    pub fn selection(&self) -> Selection {
-        Selection::new(&self.listing, self.format)
+    pub fn selection(&self) -> Description {
+        Description::of(&self.listing).with_format(self.format)
     }
 
     /// Tells apart two plans that cut one listing differently.

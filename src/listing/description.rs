@@ -1,0 +1,75 @@
+//! Which piles some stored work is about. It tells a run whether the files in a folder are its own.
+
+use super::Listing;
+use crate::base::error::Result;
+use crate::base::named::by_name;
+use crate::pile::{Family, Kind};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::fmt;
+
+/// Checksums of its JSON name files and plans, so the fields must keep their names and their order.
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Description {
+    #[serde(with = "by_name")]
+    kind: Kind,
+    n: usize,
+    up_to: Option<String>,
+    first_rank: u128,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    end_rank: Option<u128>,
+    limit: Option<u64>,
+    /// It is a set, as their order does not matter.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    conditions: BTreeSet<String>,
+    /// The statistics of a tally.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    by: Vec<String>,
+    /// That of a dataset.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub format: Option<String>,
+}
+
+impl Description {
+    pub fn of(listing: &Listing) -> Self {
+        let Listing { family: Family { kind, n, up_to }, first_rank, end_rank, limit, conditions } = *listing;
+        let up_to = up_to.map(|up_to| up_to.to_string());
+        let conditions = conditions.iter().map(|condition| condition.to_string()).collect();
+        Self { kind, n, up_to, first_rank, end_rank, limit, conditions, by: Vec::new(), format: None }
+    }
+
+    pub fn with_statistics(mut self, by: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.by.extend(by.into_iter().map(|statistic| statistic.to_string()));
+        self
+    }
+
+    pub fn with_format(self, format: impl ToString) -> Self {
+        Self { format: Some(format.to_string()), ..self }
+    }
+
+    pub fn listing(&self) -> Result<Listing> {
+        let Self { kind, n, first_rank, end_rank, limit, .. } = *self;
+        let up_to = self.up_to.as_deref().map(str::parse).transpose()?;
+        let mut listing = Listing { first_rank, end_rank, limit, ..Listing::of(Family::new(kind, n, up_to)?) };
+        for condition in &self.conditions {
+            listing = listing.matching(condition.parse()?)?;
+        }
+        Ok(listing)
+    }
+
+    /// Whether it is a plain count of all the piles of one family.
+    pub fn is_a_family(&self) -> bool {
+        self.listing().is_ok_and(|listing| *self == Self::of(&Listing::of(listing.family)))
+    }
+}
+
+impl fmt::Display for Description {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Ok(listing) = self.listing() else { return f.write_str("an unknown listing") };
+        write!(f, "{listing}")?;
+        if !self.by.is_empty() {
+            write!(f, " by {}", self.by.join(","))?;
+        }
+        self.format.as_ref().map_or(Ok(()), |format| write!(f, " as {format}"))
+    }
+}
