@@ -1,8 +1,8 @@
-//! The library's errors as Python's exceptions.
+//! The library's errors as Python's exceptions and warnings.
 
 use pyo3::exceptions::*;
 use pyo3::prelude::*;
-use stampfold::Error;
+use stampfold::{Error, Format};
 use std::str::FromStr;
 
 pyo3::import_exception!(stampfold._arguments, OutOfReachError);
@@ -42,4 +42,12 @@ pub fn exception(error: Error) -> PyErr {
 /// One of the library's enums, by its name.
 pub fn named<T: FromStr<Err = Error>>(name: &str) -> PyResult<T> {
     name.parse().map_err(exception)
+}
+
+/// Warns if a file's name promises another format than it will have. No format stands for a picture.
+pub fn warn_of_name(py: Python, path: &std::path::Path, format: Option<Format>) -> PyResult<()> {
+    if let Some(warning) = stampfold::misleading_name(path, format) {
+        py.import("warnings")?.call_method1("warn", (warning, py.None(), 2))?;
+    }
+    Ok(())
 }

@@ -1,9 +1,12 @@
 //! The module `stampfold._native`: the library's calls, with as little added as will do.
 //! The Python package beside it gives them their public form.
 
-mod calls;
+mod counts;
 mod errors;
+mod files;
 mod listing;
+mod pictures;
+mod piles;
 mod rows;
 mod runner;
 mod statistics;
@@ -11,16 +14,19 @@ mod statistics;
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
-    use crate::calls::{
-        Bookmark, File, Picture, arches, available_memory, count, crossing, fault, parse, read, sequences, step, terms,
-        verify,
-    };
+    use crate::counts::{count, sequences, terms};
+    #[pymodule_export]
+    use crate::files::{Bookmark, File, read, verify};
     #[pymodule_export]
     use crate::listing::{Batches, Listing, Ranker};
     #[pymodule_export]
+    use crate::pictures::Picture;
+    #[pymodule_export]
+    use crate::piles::{arches, crossing, fault, parse, step};
+    #[pymodule_export]
     use crate::rows::Batch;
     #[pymodule_export]
-    use crate::runner::Runner;
+    use crate::runner::{Runner, available_memory};
     #[pymodule_export]
     use crate::statistics::{catalogue, invert, judge, measure, transpose};
 

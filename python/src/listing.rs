@@ -134,7 +134,7 @@ impl Listing {
     fn generate(&self, py: Python, path: PathBuf, format: Option<&str>, force: bool, runner: &Runner) -> PyResult<u64> {
         let mut settings = GenerateSettings::default().with_force(force);
         settings.format = format.map(named).transpose()?;
-        crate::calls::warn_of_name(py, &path, Some(settings.format.unwrap_or(Format::for_path(&path))))?;
+        crate::errors::warn_of_name(py, &path, Some(settings.format.unwrap_or(Format::for_path(&path))))?;
         self.run(py, runner, |listing, options| Ok(listing.generate(path, &settings, options)?.piles))
     }
 }

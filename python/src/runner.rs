@@ -112,3 +112,8 @@ impl Runner {
         }
     }
 }
+
+#[pyfunction]
+pub fn available_memory() -> u64 {
+    stampfold::available_memory()
+}

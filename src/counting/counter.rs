@@ -118,3 +118,16 @@ impl Counter {
         }
     }
 }
+
+impl Listing {
+    /// Counts the piles by the values of some statistics, using every thread. [`Tally`] has an example, and
+    /// [`Counter::tally`] adds a work folder and shards.
+    pub fn tally(&self, by: &[Statistic], options: &Options) -> Result<Tally> {
+        let mut found = None;
+        Counter::tally(self, by)?.run_tally(&CountSettings::default(), options, |tally| {
+            found = Some(tally);
+            Ok(())
+        })?;
+        Ok(found.expect("a run that succeeds has reported"))
+    }
+}

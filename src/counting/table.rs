@@ -2,7 +2,7 @@
 
 use super::enumeration::{Enumeration, Walk};
 use super::rows::Rows;
-use super::{CountSettings, Counter, Estimate, Method};
+use super::{CountSettings, Estimate, Method};
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::jobs::Options;
@@ -69,18 +69,5 @@ impl Table {
         let ranks = self.listing.ranks(&mut options.sizer(self.listing.family)?, options)?;
         let core_seconds = (ranks.end - ranks.start) as f64 * PILE_SECONDS;
         Ok(Estimate { memory: WALK_BYTES, core_seconds, large_layers: 1, ..Estimate::default() })
-    }
-}
-
-impl Listing {
-    /// Counts the piles by the values of some statistics, using every thread. [`Tally`] has an example, and
-    /// [`Counter::tally`] adds a work folder and shards.
-    pub fn tally(&self, by: &[Statistic], options: &Options) -> Result<Tally> {
-        let mut found = None;
-        Counter::tally(self, by)?.run_tally(&CountSettings::default(), options, |tally| {
-            found = Some(tally);
-            Ok(())
-        })?;
-        Ok(found.expect("a run that succeeds has reported"))
     }
 }

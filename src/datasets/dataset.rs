@@ -3,8 +3,9 @@
 use crate::base::checksum;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys;
+use crate::datasets::files::check_length;
 use crate::datasets::files::header::VERSION;
-use crate::datasets::files::pile_file::{Segment, check_length};
+use crate::datasets::files::pile_file::Segment;
 use crate::datasets::files::{FoldFile, Format, HEADER_BYTES, Header, Medium, PileFile};
 use crate::datasets::plans::{Manifest, Scrutiny};
 use crate::flow::Output;

@@ -1,14 +1,12 @@
 //! A file or a pipe that has been opened once, and whose first bytes say what it holds.
 
-use super::{Dataset, unlabelled};
+use super::{Dataset, Opened, unlabelled};
 use crate::base::error::{At, Error, Result};
 use crate::base::{sys, unicode};
-use crate::datasets::files::Medium;
 use crate::datasets::files::header::MAGIC;
-use crate::datasets::files::pile_file::check_length;
 use crate::datasets::files::{FoldFile, HEADER_BYTES, Header, PileFile, npy};
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self};
 use std::path::{Path, PathBuf};
 
 /// A dataset that may come through a pipe, as from `zcat`.
@@ -20,15 +18,6 @@ pub struct Input(Place);
 enum Place {
     Folder(PathBuf),
     File(Opened),
-}
-
-#[derive(Debug)]
-pub(crate) struct Opened {
-    pub path: PathBuf,
-    pub file: File,
-    /// The bytes that have been read from it.
-    pub start: Vec<u8>,
-    pub is_pipe: bool,
 }
 
 impl Input {
@@ -112,49 +101,9 @@ impl Input {
     }
 }
 
-impl Opened {
-    /// A file that is named as a dataset may also have been cut short before the end of its magic.
-    fn is_binary(&self) -> bool {
-        let is_named_so = self.path.extension().is_some_and(|extension| extension == "fold" || extension == "npy");
-        let fits = |magic: &[u8]| self.start.starts_with(magic) || is_named_so && magic.starts_with(&self.start);
-        fits(MAGIC) || fits(npy::MAGIC)
-    }
-
-    /// Reading on could wait for a person's second line, so it stops at the first byte that fits no magic.
-    fn read_magic(&mut self) -> Result<()> {
-        for len in 1..=MAGIC.len() {
-            self.read_start(len)?;
-            if !MAGIC.starts_with(&self.start) && !npy::MAGIC.starts_with(&self.start) {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn read_start(&mut self, len: usize) -> Result<()> {
-        let more = len.saturating_sub(self.start.len()) as u64;
-        (&self.file).take(more).read_to_end(&mut self.start).map(drop).at(&self.path)
-    }
-
-    /// Copies a pipe into a temporary file, which has no name and so cannot be left behind.
-    pub(super) fn stored(mut self) -> Result<Self> {
-        if !self.is_pipe {
-            return Ok(self);
-        }
-        let folder = std::env::temp_dir();
-        let mut copy = tempfile::tempfile().at(&folder)?;
-        copy.write_all(&self.start).and_then(|()| io::copy(&mut self.file, &mut copy)).at(&folder)?;
-        // Only `start` is read by position in the file, and the records by their offsets.
-        io::Seek::seek(&mut copy, io::SeekFrom::Start(self.start.len() as u64)).at(&folder)?;
-        Ok(Self { file: copy, is_pipe: false, ..self })
-    }
-
-    /// A file must have `len` bytes. A pipe shows that only at its end.
-    pub(super) fn into_medium(self, len: u128) -> Result<Medium> {
-        if self.is_pipe {
-            return Ok(Medium::pipe(self.start, self.file, len));
-        }
-        check_length(&self.file, &self.path, len)?;
-        Ok(Medium::File(self.file))
+impl PileFile {
+    /// Checks headers and lengths, and goes by what the file holds rather than by its name.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Input::open_stored(path.as_ref())?.records()
     }
 }

@@ -6,6 +6,7 @@ mod plans;
 
 mod dataset;
 mod input;
+mod opened;
 mod unlabelled;
 mod verify;
 
@@ -14,6 +15,6 @@ pub(crate) use files::Running;
 pub use files::{Bookmark, Format, Label, PileFile, misleading_name};
 pub use generation::{GenerateSettings, Written};
 pub use input::Input;
-pub(crate) use input::Opened;
+pub(crate) use opened::Opened;
 pub use plans::{MergeSettings, Plan, PlanSettings, Status, WorkSettings};
 pub use verify::{Verified, verify};

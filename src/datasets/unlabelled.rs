@@ -1,6 +1,6 @@
 //! NumPy and text files. They do not say what they list, so that is found from their records.
 
-use super::{Input, Opened};
+use super::Opened;
 use crate::base::error::{At, Error, Result};
 use crate::datasets::files::header::MAGIC;
 use crate::datasets::files::record_check::Checker;
@@ -9,15 +9,15 @@ use crate::forest::MAX_QUICK_ORDER;
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::{Encoding, Family, MAX_ORDER, Pile, Step};
-use std::path::Path;
 
 /// The families of one order part ways long before this many records.
 const PROBED_RECORDS: u64 = 4096;
 
 impl PileFile {
-    /// Checks headers and lengths, and goes by what the file holds rather than by its name.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Input::open_stored(path.as_ref())?.records()
+    /// What its header says, or else what `identify` finds.
+    #[doc(hidden)]
+    pub fn listing(&self, options: &Options) -> Result<Option<Listing>> {
+        self.label().map_or_else(|| self.identify(options), |label| Ok(Some(label.listing)))
     }
 
     /// The stretch of a listing that the first few thousand records are the start of, if there is one.

@@ -1,5 +1,6 @@
 //! Pictures of piles.
 
+mod cell;
 mod river;
 mod svg;
 
@@ -8,9 +9,9 @@ use crate::base::sys::{self, Draft};
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::{BlockMove, Kind, Move, Pile, Step};
+use cell::Cell;
 use std::fmt;
 use std::path::Path;
-use svg::Cell;
 
 /// Arch diagrams in rows. `Display` writes them as SVG.
 ///

@@ -1,6 +1,6 @@
 //! A pile as people picture a meander: one smooth curve that crosses a river.
 
-use super::svg::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height, place_of};
+use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height, place_of};
 use crate::pile::{Arches, Kind};
 use std::fmt::{self, Write};
 

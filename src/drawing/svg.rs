@@ -1,11 +1,9 @@
 //! Arch diagrams as SVG.
 
+use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height, place_of};
 use crate::pile::{Arches, BlockMove, Move, Pile, Step};
 use std::fmt::{self, Write};
 
-/// From one stamp to the next, in pixels.
-pub(super) const PITCH: f64 = 20.0;
-pub(super) const STAMP_HEIGHT: f64 = 30.0;
 const MARGIN: f64 = 16.0;
 const CAPTION_HEIGHT: f64 = 22.0;
 const PAGE_WIDTH: f64 = 1000.0;
@@ -14,24 +12,9 @@ const PAGE_HEIGHT: f64 = 1400.0;
 /// Room for one character of a caption, and for its ends.
 const CHARACTER_WIDTH: f64 = 6.8;
 
-/// Arches are half ellipses of this shape. Similar ellipses that nest never cross.
-const ARCH_FLATNESS: f64 = 0.6;
-
-pub(super) const INK: &str = "#22303f";
-pub(super) const FAINT: &str = "#5b6877";
 const MOVED: &str = "#ffd98a";
 const REVERSED: &str = "#b6dcff";
 const CROSSING: &str = "#d1242f";
-
-#[derive(Clone, Debug)]
-pub(super) struct Cell {
-    pub pile: Pile,
-    /// Whether it has a closing arch.
-    pub is_closed: bool,
-    /// The step that made this pile from the one before.
-    pub step: Option<Step>,
-    pub caption: String,
-}
 
 /// The places, from 0, of each arch's ends, with the arch's number.
 fn arches(Cell { pile, is_closed, .. }: &Cell) -> impl Iterator<Item = (u8, usize, usize)> {
@@ -41,15 +24,6 @@ fn arches(Cell { pile, is_closed, .. }: &Cell) -> impl Iterator<Item = (u8, usiz
         let to = place_of(pile, arch % n + 1);
         (arch, from.min(to), from.max(to))
     })
-}
-
-/// Counted from 0.
-pub(super) fn place_of(pile: &Pile, stamp: u8) -> usize {
-    pile.iter().position(|&other| other == stamp).expect("a pile holds each of its stamps")
-}
-
-pub(super) fn arch_height(span: usize) -> f64 {
-    span as f64 * PITCH / 2.0 * ARCH_FLATNESS
 }
 
 /// The sizes that all the cells of a picture share.

@@ -1,8 +1,8 @@
 //! Piles that a caller holds in memory, as rows of one byte a stamp. The Python package keeps its arrays so.
 
 use super::measuring;
-use super::rows::{Pedigree, Rows};
-use super::source::{Chunk, Demand, Source, Visit};
+use super::rows::{Pedigree, Rows, Visit};
+use super::source::{Chunk, Demand, Source};
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::Backend;

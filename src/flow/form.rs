@@ -1,7 +1,7 @@
 //! From rows of stamps to the bytes of a stream, in any style, and perhaps inverted.
 
-use super::output::Style;
 use super::rows::Rows;
+use super::style::Style;
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::pile::codec::Codec;

@@ -16,12 +16,14 @@ mod output;
 mod rows;
 mod sending;
 mod source;
+mod style;
 mod tallying;
 
 pub use array::Array;
 pub(crate) use form::Form;
-pub use output::{Output, Style};
-pub(crate) use rows::{Pedigree, Rows};
+pub use output::Output;
+pub(crate) use rows::{Pedigree, Rows, Visit};
 pub(crate) use sending::{each_piece, fill, send};
-pub(crate) use source::{Chunk, Demand, Source, Visit};
+pub(crate) use source::{Chunk, Demand, Source};
+pub use style::Style;
 pub(crate) use tallying::{tally, tally_in_order};

@@ -3,61 +3,16 @@
 //! Lending pages to a pipe takes less than a third of the processor time of writing them.
 
 use super::form::{Ends, Form, Piece, line_for};
+use super::style::Style;
 use crate::base::error::{Error, Result};
-use crate::base::named::named_enum;
 use crate::base::sys::{self, Pipe};
-use crate::pile::codec::Codec;
-use crate::pile::{Encoding, Kind, Pile, closed};
+use crate::pile::{Kind, Pile};
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Write};
 
 /// Less than this is cheaper to copy than to lend.
 const MIN_LENT_BYTES: usize = 64 << 10;
-
-named_enum! {
-    /// The form of a stream of piles.
-    #[derive(Default)]
-    Style ("style") {
-        /// As [`Encoding::Text`].
-        #[default]
-        Text = "text",
-        /// As [`Encoding::Bytes`].
-        Bytes = "bytes",
-        /// As [`Encoding::Packed`].
-        Packed = "packed",
-        /// The first pile as text, and then one line for each [`Step`](crate::Step).
-        Moves = "moves",
-        /// For closed meanders: a line for each, as [`Pile::to_arches`] writes it.
-        Arches = "arches",
-    }
-}
-
-impl From<Encoding> for Style {
-    fn from(encoding: Encoding) -> Self {
-        match encoding {
-            Encoding::Text => Self::Text,
-            Encoding::Bytes => Self::Bytes,
-            Encoding::Packed => Self::Packed,
-        }
-    }
-}
-
-impl Style {
-    /// Moves and arches have none: they are found from bytes.
-    pub(crate) fn encoding(self) -> Option<Encoding> {
-        Encoding::ALL.iter().copied().find(|&encoding| Self::from(encoding) == self)
-    }
-
-    /// The most that one pile takes.
-    pub(crate) fn most_bytes(self, n: usize) -> usize {
-        match self.encoding() {
-            Some(encoding) => encoding.record_bytes(n),
-            None if self == Self::Arches => closed::arches_bytes(n),
-            None => Codec::STEP_BYTES,
-        }
-    }
-}
 
 /// Any writer, or standard output, into which a pipe is filled several times as fast.
 ///

@@ -1,6 +1,5 @@
 //! A few checked piles, and what is known of their kind.
 
-use super::source::Visit;
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::pile::codec::Codec;
@@ -82,3 +81,5 @@ impl Rows<'_> {
         }
     }
 }
+
+pub(crate) type Visit<'a> = &'a mut dyn FnMut(Rows) -> Result<()>;

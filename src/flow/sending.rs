@@ -1,9 +1,9 @@
 //! The piles of any source, written to a stream or a buffer.
 
 use super::form::{Form, Piece};
-use super::output::{Output, Style};
 use super::rows::Rows;
 use super::source::{Chunk, Demand, Source};
+use super::{Output, Style};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::jobs::Options;

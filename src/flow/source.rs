@@ -1,7 +1,7 @@
 //! What every source of piles can do, and the shortcuts that one may offer.
 
 use super::form::Form;
-use super::rows::{Pedigree, Rows};
+use super::rows::{Pedigree, Visit};
 use crate::base::error::Result;
 use crate::base::records::Records;
 use crate::jobs::Options;
@@ -49,8 +49,6 @@ pub(crate) trait Source: Sized {
         take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
     ) -> Result<()>;
 }
-
-pub(crate) type Visit<'a> = &'a mut dyn FnMut(Rows) -> Result<()>;
 
 /// Consecutive piles, which one thread works on.
 pub(crate) trait Chunk {

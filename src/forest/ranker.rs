@@ -46,7 +46,7 @@ impl Ranker {
         let family = Family::new(kind, n, None)?;
         family.require_gray("ranks")?;
         Sizer::check_reach(family, u128::MAX)?;
-        Ok(Self::of(family, Sizer::new(family, None, Backend::best())))
+        Ok(Self::of(family, Sizer::new(family, Backend::best())))
     }
 
     fn of(family: Family, sizer: Sizer) -> Self {
@@ -161,6 +161,11 @@ impl SharedRanker {
                 report(ranker.rank(pile));
             }
         });
+    }
+
+    /// One that uses this table, if that is of the same tree.
+    pub(crate) fn sizer_for(&self, family: Family, backend: Backend) -> Option<Sizer> {
+        (Tree::of(family) == self.tree).then(|| Sizer::with_table(self.tree, Some(self.walks.clone()), backend))
     }
 
     fn with_ranker<T>(&self, queries: impl FnOnce(&mut Ranker) -> T) -> T {

@@ -1,6 +1,5 @@
 //! Subtree sizes: sums of walks over the subforests of a node.
 
-use super::SharedRanker;
 use super::catalogue::{CATALOGUED_STEPS, Catalogue};
 use super::goal::{Census, Goal};
 use super::node::{Node, Subforest};
@@ -52,11 +51,8 @@ pub(crate) struct Sizer {
 }
 
 impl Sizer {
-    /// It uses the ranker's table, if that is of the same tree.
-    pub fn new(family: Family, ranker: Option<&SharedRanker>, backend: Backend) -> Self {
-        let tree = Tree::of(family);
-        let shared = ranker.filter(|ranker| ranker.tree == tree).map(|ranker| ranker.walks.clone());
-        Self::with_table(tree, shared, backend)
+    pub fn new(family: Family, backend: Backend) -> Self {
+        Self::with_table(Tree::of(family), None, backend)
     }
 
     /// The family whose tree it sizes.

@@ -50,7 +50,11 @@ impl Default for Options<'_> {
 
 impl Options<'_> {
     pub(crate) fn sizer(&self, family: Family) -> Result<Sizer> {
-        Ok(Sizer::new(family, self.ranker, self.kernel.backend()?))
+        let backend = self.kernel.backend()?;
+        Ok(self
+            .ranker
+            .and_then(|ranker| ranker.sizer_for(family, backend))
+            .unwrap_or_else(|| Sizer::new(family, backend)))
     }
 
     /// The same choices, without what is borrowed.

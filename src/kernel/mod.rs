@@ -31,7 +31,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `slots`, `picks` | A level's nodes, and its list of children |
-//! | `faces` | Labels, and from them the cuts |
+//! | `faces`, `labels` | Labels, and from them the cuts |
 //! | `filter` | Fewer cuts on the last level, for filtered listings |
 //! | `rings` | Stamps in the output's own encoding, and the leaves' records |
 //! | `meanders` | The walk of `meanders` and `closed-meanders`, which has the same faces but another tree |
@@ -39,6 +39,7 @@
 mod expander;
 mod faces;
 mod filter;
+mod labels;
 mod meanders;
 mod picks;
 mod rings;

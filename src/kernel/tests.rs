@@ -50,7 +50,7 @@ fn whole_trees(backend: Backend) {
     for family in (1..=10).flat_map(Family::all) {
         let piles = check_subtree(backend, family, &[], &vec![0; family.walked().n], 0);
         assert!(
-            family.is_filtered() || piles as u128 == Sizer::new(family, None, backend).total(&Unwatched).unwrap(),
+            family.is_filtered() || piles as u128 == Sizer::new(family, backend).total(&Unwatched).unwrap(),
             "{family}"
         );
     }
@@ -89,7 +89,7 @@ fn subtrees_of_every_order(backend: Backend) {
 /// The sizes that forests predict are the sizes that the kernel finds, at the start of every order.
 fn predicted_sizes(backend: Backend) {
     for family in (1..=64).flat_map(Family::all).filter(|family| !family.is_filtered()) {
-        let mut sizer = Sizer::new(family, None, backend);
+        let mut sizer = Sizer::new(family, backend);
         let mut cursor = Cursor::at_rank(0, &mut sizer, &Unwatched).unwrap();
         let mut walker = KernelExpander::new(family, None, backend);
         for subtree in std::iter::from_fn(|| cursor.next(Cut::at_most(5000), &mut sizer).unwrap()).take(6) {

@@ -10,7 +10,6 @@
 //! The n foldings of one parent are the turns of its ring. So for foldings only the parents are transposed, and a turn
 //! just renumbers the columns.
 
-use super::statistic::{Reads, Statistic};
 use crate::base::simd::{Backend, LANES, Lanes, Simd, put, vectorised, window, with_simd};
 use crate::pile::{Kind, MAX_ORDER};
 
@@ -97,19 +96,14 @@ impl Columns {
         }
     }
 
-    /// The statistic must have been checked for this order.
-    pub fn measure(&mut self, statistic: Statistic, values: &mut Values) {
-        if statistic.reads() == Reads::Places && !self.has_places {
+    pub(super) fn find_places(&mut self) {
+        if !std::mem::replace(&mut self.has_places, true) {
             vectorised!(self.backend, {
                 for stamp in 1..=self.n {
                     self.places.0[stamp - 1] = self.find(stamp);
                 }
             });
-            self.has_places = true;
         }
-        let index = statistic.index_in(self.n);
-        let columns = &*self;
-        vectorised!(self.backend, { statistic.measure.compute(columns, index, values) });
     }
 
     #[inline(always)]

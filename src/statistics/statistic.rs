@@ -4,6 +4,7 @@ use super::columns::{Columns, Values};
 use super::plain::Subject;
 use super::{fast, plain};
 use crate::base::error::{Error, Result};
+use crate::base::simd::vectorised;
 use crate::pile::{Kind, MAX_ORDER, Pile};
 use std::fmt;
 
@@ -18,7 +19,7 @@ enum Index {
 
 /// What a statistic reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reads {
+enum Reads {
     Stamps,
     Places,
 }
@@ -162,10 +163,6 @@ impl Statistic {
         (self.measure.definition().plain)(Subject { stamps, is_closed }, self.index_in(stamps.len()))
     }
 
-    pub(super) fn reads(self) -> Reads {
-        self.measure.definition().reads
-    }
-
     pub(super) fn most(self, n: usize) -> u64 {
         (self.measure.definition().most)(n as u64)
     }
@@ -199,6 +196,18 @@ impl Statistic {
             Some(fault) => Err(Error::BadPile(format!("{pile} has no {self}, because it is {fault}"))),
             None => Ok(()),
         }
+    }
+}
+
+impl Columns {
+    /// The statistic must have been checked for this order.
+    pub fn measure(&mut self, statistic: Statistic, values: &mut Values) {
+        if statistic.measure.definition().reads == Reads::Places {
+            self.find_places();
+        }
+        let index = statistic.index_in(self.n());
+        let columns = &*self;
+        vectorised!(self.backend, { statistic.measure.compute(columns, index, values) });
     }
 }
 

@@ -64,3 +64,49 @@ fn no_import_points_upwards() {
     assert!(check_layers("src/datasets/mod.rs", "crate::datasets::") > 10);
     assert!(check_layers("src/bin/stampfold/main.rs", "crate::") > 30);
 }
+
+/// The modules beside `module` that its code imports from: by their names, or by the name of an item that they define.
+fn imported_siblings<'a>(module: &str, code_of: &'a BTreeMap<String, String>, prefix: &str) -> Vec<&'a str> {
+    let code = &code_of[module];
+    let paths = code.split(prefix).skip(1).map(|rest| {
+        let group = rest.strip_prefix('{').map(|group| group.split(';').next().unwrap());
+        group.unwrap_or(rest.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap())
+    });
+    let names: Vec<&str> = paths.flat_map(|path| path.split([',', '}', ':'])).map(str::trim).collect();
+    let defines = |code: &str, name: &str| {
+        let keywords = ["struct", "enum", "trait", "const", "fn", "type"];
+        code.contains(&format!("\n    {name} (\""))
+            || code.lines().filter(|line| line.starts_with("pub")).any(|line| {
+                keywords.iter().any(|keyword| names_after(line, &format!(" {keyword} ")).any(|found| found == name))
+            })
+    };
+    let is_imported = |(other, code): &(&String, &String)| {
+        *other != module && names.iter().any(|name| name == other || !name.is_empty() && defines(code, name))
+    };
+    code_of.iter().filter(is_imported).map(|(other, _)| other.as_str()).collect()
+}
+
+/// A module may use its parent, and its parent it. Between the files of one folder, imports go one way.
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut folders = BTreeMap::<_, BTreeMap<String, String>>::new();
+    for file in [files_under(&root.join("src")), files_under(&root.join("python/src"))].concat() {
+        let name = file.file_stem().unwrap().to_str().unwrap();
+        if !["mod", "lib", "main", "tests"].contains(&name) {
+            folders.entry(file.parent().unwrap().to_owned()).or_default().insert(name.into(), product_code(&file));
+        }
+    }
+    let mut imports = 0;
+    for (folder, code_of) in &folders {
+        let prefix = if folder.join("mod.rs").exists() { "super::" } else { "crate::" };
+        let mut left: BTreeMap<&str, _> =
+            code_of.keys().map(|module| (module.as_str(), imported_siblings(module, code_of, prefix))).collect();
+        imports += left.values().map(Vec::len).sum::<usize>();
+        while let Some((&free, _)) = left.iter().find(|(_, used)| used.iter().all(|other| !left.contains_key(other))) {
+            left.remove(free);
+        }
+        assert!(left.is_empty(), "there is a circle in {folder:?}, among {left:?}");
+    }
+    assert!(imports > 200, "{imports}");
+}

@@ -4,6 +4,7 @@
 //! lowest bit: the byte length less one (3 bits), a class c (4 bits), the weight (3c + 3 bits), the key.
 //! Any other edge is a zero byte, the key in 8 bytes, and the weight in 16.
 
+use crate::base::error::Error;
 use crate::base::simd::window;
 
 /// Coding an edge may touch this many bytes.
@@ -81,6 +82,11 @@ pub(super) fn decode_at(block: &[u8], at: usize) -> (Edge, usize) {
     let payload = (word(0) & u64::MAX >> (64 - 8 * len)) >> HEAD_BITS;
     let weight_bits = 3 * (word(0) >> 3 & 15) + 3;
     (Edge { key: payload >> weight_bits, weight: (payload & ((1 << weight_bits) - 1)).into() }, len as usize)
+}
+
+#[cold]
+pub(super) fn overflow() -> Error {
+    Error::OutOfReach("a weight of the sweep overflowed".into())
 }
 
 #[cfg(test)]

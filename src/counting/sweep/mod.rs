@@ -12,6 +12,7 @@ mod layer;
 mod outbox;
 mod problem;
 mod progress;
+mod row_step;
 mod shards;
 mod stepper;
 mod store;
@@ -246,11 +247,6 @@ impl<'a> Sweep<'a> {
         }
         Ok(sums)
     }
-}
-
-#[cold]
-fn overflow() -> Error {
-    Error::OutOfReach("a weight of the sweep overflowed".into())
 }
 
 #[cfg(test)]

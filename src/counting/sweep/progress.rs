@@ -1,8 +1,8 @@
 //! The whole state of a sweep between two rounds, as it is saved.
 
 use super::edges::MAX_PARTITION_BITS;
+use super::edges::overflow;
 use super::layer::Layer;
-use super::overflow;
 use super::problem::Problem;
 use super::triangle::Triangle;
 use crate::base::checked_json::CheckedJson;

@@ -5,8 +5,8 @@
 //! can only just be emptied, its walks are counted at once instead. See sections 2, 3 and 5 of docs/counting.md.
 
 use super::edges::Edge;
+use super::edges::overflow;
 use super::outbox::Outbox;
-use super::overflow;
 use super::progress::add;
 use super::store::LayerWriter;
 use crate::base::error::Result;

@@ -4,8 +4,8 @@
 //! That keeps the table simple: when it fills, it is emptied early, and a wide weight takes one
 //! slot for each 48 bits, called a *limb*.
 
+use super::edges::overflow;
 use super::edges::{self, Edge, MAX_EDGE_BYTES};
-use super::overflow;
 use crate::base::error::Result;
 use crate::base::word_table::WordTable;
 use crate::forest::BATCH;

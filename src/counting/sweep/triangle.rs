@@ -1,13 +1,7 @@
-//! The two triangles as the sweep sees them: one step from some states, and a row from the weights of the goals.
+//! The two triangles as the sweep sees them: a row from the weights of the goals.
 //! See "Two triangles" in docs/counting.md.
 
-use super::edges::Edge;
-use super::outbox::Outbox;
-use super::overflow;
-use super::progress::Sums;
-use super::store::LayerWriter;
 use crate::base::error::{Error, Result};
-use crate::forest::{ROW_WIDTH, RowForest, Settled};
 
 /// The semi-meanders of each order, by one statistic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,46 +54,10 @@ fn contradiction() -> Error {
     Error::Internal("the weights of the sweep contradict each other; empty the work folder and start again".into())
 }
 
-/// The keys of `states` are whole forests. `stored` is scratch.
-#[inline(always)]
-pub(super) fn step<F: RowForest>(
-    states: &[Edge],
-    steps_left: u32,
-    to: &LayerWriter,
-    outbox: &mut Outbox,
-    stored: &mut Vec<Edge>,
-    sums: &mut Sums,
-) -> Result<()> {
-    let mut has_overflowed = false;
-    let mut add = |sum: &mut u128, more: Option<u128>| match more.and_then(|more| sum.checked_add(more)) {
-        Some(total) => *sum = total,
-        None => has_overflowed = true,
-    };
-    stored.clear();
-    for &Edge { key: state, weight } in states {
-        if let Some(goal) = F::goal(state) {
-            add(&mut sums.watched[goal], Some(weight));
-        }
-        F::step(
-            state,
-            steps_left,
-            #[inline(always)]
-            |key| stored.push(Edge { key, weight }),
-            #[inline(always)]
-            |Settled { steps_short, goal, walks }| {
-                add(&mut sums.settled[steps_short * ROW_WIDTH + goal], weight.checked_mul(walks.into()))
-            },
-        );
-    }
-    if has_overflowed {
-        return Err(overflow());
-    }
-    outbox.scatter(to, stored)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::forest::ROW_WIDTH;
 
     #[test]
     fn the_inverse_transform_is_exact_near_the_top_of_128_bits_and_refuses_wrong_weights() {

@@ -5,10 +5,10 @@ use super::edges::{self, Edge, MAX_EDGE_BYTES};
 use super::outbox::Outbox;
 use super::problem::{Problem, Subject};
 use super::progress::{Sums, add};
+use super::row_step;
 use super::stepper::{Stepper, SweptForest};
 use super::store::{LayerReader, LayerWriter};
 use super::summer::{Reading, Summer};
-use super::triangle;
 use crate::base::error::Result;
 use crate::base::inlining::Each;
 use crate::base::monitor::Monitor;
@@ -126,7 +126,7 @@ impl Worker {
             round,
             partition,
             #[inline(always)]
-            |states| triangle::step::<F>(states, steps_left, &round.to, &mut self.outbox, &mut stored, &mut self.sums),
+            |states| row_step::step::<F>(states, steps_left, &round.to, &mut self.outbox, &mut stored, &mut self.sums),
         )
     }
 }

@@ -1,7 +1,7 @@
 //! The header of a `.fold` file.
 
-use super::pile_file::{check_length, open_with_start};
-use super::{Format, RANK_LIMIT, npy};
+use super::medium::{check_length, open_with_start};
+use super::{RANK_LIMIT, npy};
 use crate::base::checksum;
 use crate::base::error::{Error, Result};
 use crate::pile::{Encoding, Family, Kind, UpTo, stamp_bits};
@@ -62,7 +62,7 @@ impl Header {
     }
 
     pub fn file_bytes(&self) -> u128 {
-        Format::Packed.file_bytes(self.family.n, self.count.into())
+        HEADER_BYTES as u128 + u128::from(self.count) * Encoding::Packed.record_bytes(self.family.n) as u128
     }
 
     pub fn parse(bytes: &[u8], path: &Path) -> Result<Self> {

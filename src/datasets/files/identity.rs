@@ -1,6 +1,6 @@
 //! Whether a file is still the one that a run made.
 
-use super::pile_file::open_with_start;
+use super::medium::open_with_start;
 use super::record_check::Checker;
 use super::{Format, Header, Medium, PileFile};
 use crate::base::error::{Error, Result};

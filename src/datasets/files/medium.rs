@@ -63,3 +63,24 @@ impl IncomingPipe {
         Ok(())
     }
 }
+
+/// Opens a regular file, and reads up to `len` bytes from its start.
+pub(crate) fn open_with_start(path: &Path, len: usize) -> Result<(File, Vec<u8>)> {
+    // Opening a named pipe would wait for ever.
+    if !path.metadata().at(path)?.is_file() {
+        return Err(Error::bad_file(path, "not a regular file"));
+    }
+    let file = File::open(path).at(path)?;
+    let mut start = Vec::with_capacity(len);
+    (&file).take(len as u64).read_to_end(&mut start).at(path)?;
+    Ok((file, start))
+}
+
+pub(crate) fn check_length(file: &File, path: &Path, expected: u128) -> Result<()> {
+    let found = u128::from(file.metadata().at(path)?.len());
+    if found == expected {
+        return Ok(());
+    }
+    let fault = if found < expected { "truncated" } else { "extended" };
+    Err(Error::bad_file(path, format!("{fault}: it has {found} bytes, but its header calls for {expected}")))
+}

@@ -13,7 +13,7 @@ mod scan;
 pub use format::{Format, misleading_name};
 pub(crate) use header::{HEADER_BYTES, Header};
 pub(crate) use identity::Identity;
-pub(crate) use medium::Medium;
+pub(crate) use medium::{Medium, check_length};
 pub(crate) use pile_file::FoldFile;
 pub use pile_file::{Label, PileFile};
 pub use questions::Bookmark;

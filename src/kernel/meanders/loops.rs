@@ -3,9 +3,8 @@
 //! The stamps of a loop are numbered along the curve, and arch a leads from stamp a to the next. Gap g lies left of
 //! place g, and carries the label of the face that it touches on either side.
 
-use super::pushes::Push;
 use crate::base::simd::{Simd, bits_equal, put, window};
-use crate::kernel::faces::{from_lane, relabel};
+use crate::kernel::labels::{from_lane, relabel};
 use crate::pile::MAX_ORDER;
 
 /// One byte for each place of a loop, written twice in a row so that any turn is one load. It starts after `FRONT` bytes.
@@ -213,5 +212,45 @@ impl<const W: usize> Loop<W> {
         child.len = len + 2;
         child.all_gaps = self.all_gaps << 2 | 0b11;
         child.first_free_arch = arch + 1;
+    }
+}
+
+/// One arch of a loop, pushed through one gap.
+#[derive(Clone, Copy)]
+#[repr(C, align(8))]
+pub(super) struct Push {
+    /// The loop's number in its batch.
+    pub parent: u8,
+    pub arch: u8,
+    /// The gap after the arch's first stamp.
+    pub after_start: u8,
+    pub is_late: bool,
+    /// Only its lowest six bits count.
+    gap: u32,
+}
+
+impl Push {
+    #[inline(always)]
+    pub fn new(parent: usize, arch: usize, cuts: Cuts, is_late: bool, set: u64) -> Self {
+        let gap = set.trailing_zeros() + cuts.turned_by;
+        Self { parent: parent as u8, arch: arch as u8, after_start: cuts.turned_by as u8, is_late, gap }
+    }
+
+    #[inline(always)]
+    pub fn gap(self) -> usize {
+        self.gap as usize % 64
+    }
+
+    /// Counted from the gap that is cut: the first gap of the part that the push takes off its face.
+    #[inline(always)]
+    pub fn first_parted(self, len: usize) -> usize {
+        let after_start = usize::from(self.after_start);
+        std::hint::select_unpredictable(after_start > self.gap(), after_start, after_start + len) - self.gap()
+    }
+
+    /// A gap of the face on the other side of the arch.
+    #[inline(always)]
+    pub fn gap_of_other_face(self) -> usize {
+        usize::from(self.after_start) - usize::from(!self.is_late)
     }
 }

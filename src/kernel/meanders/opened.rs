@@ -2,7 +2,7 @@
 
 use super::loops::{Cuts, CutsByArch, Loop, make_room};
 use crate::base::simd::Simd;
-use crate::kernel::faces::from_lane;
+use crate::kernel::labels::from_lane;
 use crate::pile::MAX_ORDER;
 
 /// The cuts of a face that are written in one round.

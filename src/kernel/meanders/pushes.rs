@@ -1,6 +1,6 @@
 //! The children of a batch of loops, as one flat list. The work on each child then has no branch to mispredict.
 
-use super::loops::{Cuts, CutsByArch, Loop, in_rounds};
+use super::loops::{Cuts, CutsByArch, Loop, Push, in_rounds};
 use crate::base::simd::Simd;
 use crate::pile::MAX_ORDER;
 
@@ -12,46 +12,6 @@ const MOST_PUSHES: usize = 2 * MAX_ORDER * MAX_ORDER;
 
 /// The cuts of a face that are listed in one round.
 const USUAL_CUTS: usize = 4;
-
-/// One arch of a loop, pushed through one gap.
-#[derive(Clone, Copy)]
-#[repr(C, align(8))]
-pub(super) struct Push {
-    /// The loop's number in its batch.
-    pub parent: u8,
-    pub arch: u8,
-    /// The gap after the arch's first stamp.
-    pub after_start: u8,
-    pub is_late: bool,
-    /// Only its lowest six bits count.
-    gap: u32,
-}
-
-impl Push {
-    #[inline(always)]
-    pub fn new(parent: usize, arch: usize, cuts: Cuts, is_late: bool, set: u64) -> Self {
-        let gap = set.trailing_zeros() + cuts.turned_by;
-        Self { parent: parent as u8, arch: arch as u8, after_start: cuts.turned_by as u8, is_late, gap }
-    }
-
-    #[inline(always)]
-    pub fn gap(self) -> usize {
-        self.gap as usize % 64
-    }
-
-    /// Counted from the gap that is cut: the first gap of the part that the push takes off its face.
-    #[inline(always)]
-    pub fn first_parted(self, len: usize) -> usize {
-        let after_start = usize::from(self.after_start);
-        std::hint::select_unpredictable(after_start > self.gap(), after_start, after_start + len) - self.gap()
-    }
-
-    /// A gap of the face on the other side of the arch.
-    #[inline(always)]
-    pub fn gap_of_other_face(self) -> usize {
-        usize::from(self.after_start) - usize::from(!self.is_late)
-    }
-}
 
 pub(super) struct Pushes {
     list: [Push; MOST_PUSHES + USUAL_CUTS],

@@ -18,7 +18,7 @@
 use crate::base::inlining::inlined;
 use crate::base::simd::{LANES, Simd, Vector, Wide};
 use crate::kernel::Direction;
-use crate::kernel::faces::cuts_in;
+use crate::kernel::labels::cuts_in;
 use crate::kernel::picks::{Pick, each_pair};
 use crate::kernel::slots::{Level, put};
 

@@ -20,10 +20,7 @@ impl Info {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let file = crate::input::dataset(&self.file)?.stored_records()?;
         let label = file.label();
-        let listing = match &label {
-            Some(label) => Some(label.listing),
-            None => file.identify(&runtime.options())?,
-        };
+        let listing = file.listing(&runtime.options())?;
         let fields = [
             field("kind", listing.map(|listing| listing.kind().name())),
             field("n", Some(file.n()).filter(|&n| n > 0)),

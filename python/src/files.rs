@@ -1,0 +1,105 @@
+//! Datasets, and piles that are read from a file.
+
+use crate::errors::exception;
+use crate::listing::{Fields, fields_of};
+use crate::rows::tuple;
+use crate::runner::Runner;
+use crate::statistics::{Table, all_named, table};
+use numpy::PyReadwriteArray2;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+use stampfold::{Convention, PileFile, PileReader};
+use std::path::PathBuf;
+
+/// The records of a dataset or an array.
+#[pyclass(frozen, module = "stampfold._native")]
+pub struct File {
+    piles: PileFile,
+}
+
+#[pymethods]
+impl File {
+    #[new]
+    fn new(py: Python, path: PathBuf, is_closed: bool, runner: &Runner) -> PyResult<Self> {
+        let piles = runner.run(py, |_| PileFile::open(&path))?;
+        Ok(Self { piles: if is_closed { piles.as_closed_meanders() } else { piles } })
+    }
+
+    fn shape(&self) -> (u64, usize) {
+        (self.piles.len(), self.piles.n())
+    }
+
+    fn listing(&self, py: Python, runner: &Runner) -> PyResult<Option<Fields>> {
+        let listing = runner.run(py, |options| self.piles.listing(options));
+        Ok(listing?.map(fields_of))
+    }
+
+    /// Only a header can vouch for it.
+    fn kind(&self) -> Option<&'static str> {
+        self.piles.label().map(|label| label.listing.kind().name())
+    }
+
+    fn tally<'py>(
+        &self,
+        py: Python<'py>,
+        records: (u64, u64),
+        by: Vec<String>,
+        conditions: Vec<String>,
+        runner: &Runner,
+    ) -> PyResult<Table<'py>> {
+        let by = all_named(&by)?;
+        let conditions = all_named(&conditions)?;
+        // An empty range may lie at the end, where nothing can start.
+        let records = if records.0 < records.1 { records.0..records.1 } else { 0..0 };
+        Ok(table(py, &runner.run(py, |options| self.piles.tally(records, &by, &conditions, options))?))
+    }
+
+    fn get<'py>(&self, py: Python<'py>, index: u64) -> PyResult<Bound<'py, PyTuple>> {
+        tuple(py, &py.detach(|| self.piles.get(index)).map_err(exception)?)
+    }
+
+    fn fill(
+        &self,
+        py: Python,
+        bookmark: &mut Bookmark,
+        mut rows: PyReadwriteArray2<u8>,
+        runner: &Runner,
+    ) -> PyResult<u64> {
+        let stamps = rows.as_slice_mut()?;
+        runner.run(py, |options| self.piles.fill_on(&mut bookmark.0, stamps, options))
+    }
+}
+
+#[pyclass(module = "stampfold._native")]
+pub struct Bookmark(stampfold::Bookmark);
+
+#[pymethods]
+impl Bookmark {
+    #[new]
+    fn new(index: u64) -> Self {
+        Self(stampfold::Bookmark::at(index))
+    }
+}
+
+#[pyfunction]
+pub fn verify(py: Python, path: PathBuf, deep: bool, runner: &Runner) -> PyResult<(Fields, u64, Option<bool>)> {
+    let found = runner.run(py, |options| stampfold::verify(path, deep, options))?;
+    Ok((fields_of(found.listing.limit(found.piles)), found.piles, found.whole))
+}
+
+#[pyfunction]
+pub fn read(py: Python<'_>, path: PathBuf, names: Vec<String>) -> PyResult<Bound<'_, PyAny>> {
+    let conventions: Vec<Convention> = all_named(&names)?;
+    let piles = pyo3::types::PyList::empty(py);
+    let mut blocks = py.detach(|| PileReader::open(path, &conventions)).map_err(exception)?;
+    while let Some(block) = py.detach(|| blocks.next()).transpose().map_err(exception)? {
+        block.fault().map_or_else(|| py.check_signals(), |fault| Err(exception(fault)))?;
+        for pile in block.piles().iter() {
+            piles.append(tuple(py, pile)?)?;
+        }
+        if let Some(note) = block.note() {
+            py.import("warnings")?.call_method1("warn", (note, py.None(), 2))?;
+        }
+    }
+    Ok(piles.into_any())
+}

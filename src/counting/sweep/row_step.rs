@@ -1,0 +1,45 @@
+//! One step of a sweep for a triangle, from some states.
+
+use super::edges::{Edge, overflow};
+use super::outbox::Outbox;
+use super::progress::Sums;
+use super::store::LayerWriter;
+use crate::base::error::Result;
+use crate::forest::{ROW_WIDTH, RowForest, Settled};
+
+/// The keys of `states` are whole forests. `stored` is scratch.
+#[inline(always)]
+pub(super) fn step<F: RowForest>(
+    states: &[Edge],
+    steps_left: u32,
+    to: &LayerWriter,
+    outbox: &mut Outbox,
+    stored: &mut Vec<Edge>,
+    sums: &mut Sums,
+) -> Result<()> {
+    let mut has_overflowed = false;
+    let mut add = |sum: &mut u128, more: Option<u128>| match more.and_then(|more| sum.checked_add(more)) {
+        Some(total) => *sum = total,
+        None => has_overflowed = true,
+    };
+    stored.clear();
+    for &Edge { key: state, weight } in states {
+        if let Some(goal) = F::goal(state) {
+            add(&mut sums.watched[goal], Some(weight));
+        }
+        F::step(
+            state,
+            steps_left,
+            #[inline(always)]
+            |key| stored.push(Edge { key, weight }),
+            #[inline(always)]
+            |Settled { steps_short, goal, walks }| {
+                add(&mut sums.settled[steps_short * ROW_WIDTH + goal], weight.checked_mul(walks.into()))
+            },
+        );
+    }
+    if has_overflowed {
+        return Err(overflow());
+    }
+    outbox.scatter(to, stored)
+}
