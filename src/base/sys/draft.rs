@@ -1,8 +1,8 @@
 //! The one way to make a file that is whole or absent: write it under another name, sync it, and rename it.
 
-use super::disk::{folder_of, metadata_if_present, names_in, remove_if_present, sync_file, sync_folder};
 use super::owner::{self, Owner};
 use super::rename;
+use super::{folder_of, metadata_if_present, names_in, remove_if_present, sync_file, sync_folder};
 use crate::base::error::{At, Result};
 use std::fs::File;
 use std::io::{self, Write};

@@ -1,8 +1,9 @@
-//! What a sweep will cost, and how to fit it into the memory allowed.
+//! How to fit a sweep into the memory allowed.
 
 use super::block::PACKER_BLOCKS;
 use super::edges::MAX_PARTITION_BITS;
-use super::problem::{Problem, Subject};
+use super::forecast::{Estimate, Forecast};
+use super::problem::Problem;
 use super::summer::SLOT_BYTES;
 use crate::base::error::{Error, Result, rough_size};
 use crate::base::monitor::Monitor;
@@ -31,51 +32,6 @@ const MIN_SHARDED_SHARE: u64 = 128;
 
 /// Partitions for each shard, so that shards are even and each can use its threads.
 const PARTITIONS_EACH: u64 = 16;
-
-/// What a count is likely to take. Time is that of a recent server core.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// Resident memory, in bytes.
-    pub memory: u64,
-    /// The most that it holds on disk at one time, in bytes.
-    pub disk: u64,
-    /// The same when it is sharded, and so keeps two whole layers.
-    pub sharded_disk: u64,
-    /// The time on all threads together.
-    pub core_seconds: f64,
-    /// A bound on the number of layers that shards would share.
-    pub large_layers: usize,
-}
-
-/// A fit to measured runs. It decides only where layers go and what is refused, never a count.
-#[derive(Clone, Copy)]
-struct Forecast {
-    /// In the largest layer.
-    edges: f64,
-    /// Of an edge before it is sorted.
-    edge_bytes: f64,
-    core_seconds: f64,
-}
-
-impl Forecast {
-    fn of(problem: Problem) -> Self {
-        let horizon = problem.horizon() as f64;
-        let (edges, edge_bytes, edge_seconds) = match problem.subject {
-            Subject::SemiMeanders => (3.2e6 * 1.58f64.powf(horizon - 39.0), 3.9 + 0.06 * (horizon - 39.0), 190e-9),
-            Subject::OpenMeanders => (7.4e6 * 1.58f64.powf(horizon - 40.0), 4.8 + 0.09 * (horizon - 40.0), 230e-9),
-            Subject::SymmetricPiles => (3.5e5 * 1.58f64.powf(horizon - 26.0), 4.7, 200e-9),
-            Subject::ByChildren => (7.9e6 * 1.58f64.powf(horizon - 39.0), 4.7 + 0.06 * (horizon - 39.0), 550e-9),
-            Subject::ByWinding => (1.5e7 * 1.58f64.powf(horizon - 39.0), 5.5 + 0.09 * (horizon - 39.0), 700e-9),
-        };
-        Self { edges, edge_bytes: edge_bytes.max(4.0), core_seconds: edges * edge_seconds }
-    }
-}
-
-/// About how long a sweep in memory takes, on all threads together.
-pub(crate) fn core_seconds(problem: Problem) -> f64 {
-    Forecast::of(problem).core_seconds
-}
 
 pub(super) struct Budget {
     pub spills: bool,

@@ -7,6 +7,7 @@ mod block;
 mod budget;
 mod bundle;
 mod edges;
+mod forecast;
 mod inspection;
 mod layer;
 mod outbox;
@@ -21,8 +22,8 @@ mod triangle;
 mod work_dir;
 mod worker;
 
-pub use budget::Estimate;
-pub(crate) use budget::core_seconds;
+pub use forecast::Estimate;
+pub(crate) use forecast::core_seconds;
 pub(crate) use inspection::inspect;
 pub(crate) use problem::{Problem, Subject};
 pub(crate) use shards::run_shard;

@@ -1,8 +1,8 @@
 //! The holder's *claim*: the empty file `LOCK.TAG`, which it touches to show other machines that it is alive.
 
 use crate::base::error::{At, Result};
-use crate::base::sys::disk::{is_gone, remove_if_present};
 use crate::base::sys::patiently;
+use crate::base::sys::{is_gone, remove_if_present};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};

@@ -5,9 +5,9 @@ use super::room::Room;
 use super::{ABANDONED, BID, Names, TOUCHES_A_LEASE};
 use crate::base::error::{At, Result};
 use crate::base::monitor::Monitor;
-use crate::base::sys::disk::{names_if_present, remove_if_present};
 use crate::base::sys::owner::{self, Owner};
 use crate::base::sys::rename::may_be_in_use;
+use crate::base::sys::{names_if_present, remove_if_present};
 use std::time::{Duration, Instant};
 
 /// Each attempt that fails means that another process got the lock, so a few are enough to call it busy.

@@ -15,9 +15,9 @@ mod claim;
 mod contest;
 mod room;
 
-use super::disk::{folder_of, is_gone, names_if_present, remove_if_present, sync_folder};
 use super::rename::{patiently, rename, replace};
 use super::{Draft, Mutex, owner};
+use super::{folder_of, is_gone, names_if_present, remove_if_present, sync_folder};
 use crate::base::error::{At, Error, Result};
 use crate::base::monitor::Monitor;
 use claim::Claim;

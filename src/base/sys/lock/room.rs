@@ -5,8 +5,8 @@
 //! So the file system itself refuses the late change.
 
 use crate::base::error::{At, Error, Result};
-use crate::base::sys::disk::{folder_of, metadata_if_present, names_if_present, remove_if_present};
 use crate::base::sys::rename::{patiently, rename};
+use crate::base::sys::{folder_of, metadata_if_present, names_if_present, remove_if_present};
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};

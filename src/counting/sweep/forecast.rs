@@ -1,0 +1,48 @@
+//! What a sweep will cost.
+
+use super::problem::{Problem, Subject};
+
+/// What a count is likely to take. Time is that of a recent server core.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Resident memory, in bytes.
+    pub memory: u64,
+    /// The most that it holds on disk at one time, in bytes.
+    pub disk: u64,
+    /// The same when it is sharded, and so keeps two whole layers.
+    pub sharded_disk: u64,
+    /// The time on all threads together.
+    pub core_seconds: f64,
+    /// A bound on the number of layers that shards would share.
+    pub large_layers: usize,
+}
+
+/// A fit to measured runs. It decides only where layers go and what is refused, never a count.
+#[derive(Clone, Copy)]
+pub(super) struct Forecast {
+    /// In the largest layer.
+    pub edges: f64,
+    /// Of an edge before it is sorted.
+    pub edge_bytes: f64,
+    pub core_seconds: f64,
+}
+
+impl Forecast {
+    pub fn of(problem: Problem) -> Self {
+        let horizon = problem.horizon() as f64;
+        let (edges, edge_bytes, edge_seconds) = match problem.subject {
+            Subject::SemiMeanders => (3.2e6 * 1.58f64.powf(horizon - 39.0), 3.9 + 0.06 * (horizon - 39.0), 190e-9),
+            Subject::OpenMeanders => (7.4e6 * 1.58f64.powf(horizon - 40.0), 4.8 + 0.09 * (horizon - 40.0), 230e-9),
+            Subject::SymmetricPiles => (3.5e5 * 1.58f64.powf(horizon - 26.0), 4.7, 200e-9),
+            Subject::ByChildren => (7.9e6 * 1.58f64.powf(horizon - 39.0), 4.7 + 0.06 * (horizon - 39.0), 550e-9),
+            Subject::ByWinding => (1.5e7 * 1.58f64.powf(horizon - 39.0), 5.5 + 0.09 * (horizon - 39.0), 700e-9),
+        };
+        Self { edges, edge_bytes: edge_bytes.max(4.0), core_seconds: edges * edge_seconds }
+    }
+}
+
+/// About how long a sweep in memory takes, on all threads together.
+pub(crate) fn core_seconds(problem: Problem) -> f64 {
+    Forecast::of(problem).core_seconds
+}
