@@ -15,6 +15,11 @@ pub(crate) trait CheckedJson: Serialize + DeserializeOwned {
     /// The largest manifest is about half of this.
     const MAX_BYTES: u64 = 16 << 20;
 
+    /// The body of an earlier version, as this one has it.
+    fn upgraded(body: &str) -> String {
+        body.into()
+    }
+
     fn to_bytes(&self) -> Vec<u8> {
         let body = serde_json::to_string(self).expect("these types have only strings for keys");
         seal(Self::TYPE, Self::VERSION, &body).into_bytes()
@@ -53,7 +58,8 @@ pub(crate) trait CheckedJson: Serialize + DeserializeOwned {
                 "its checksum does not match; the file must not be edited or saved again",
             ));
         }
-        serde_json::from_str(body).map_err(|error| damaged::<Self>(path, error))
+        let upgraded = (version < Self::VERSION).then(|| Self::upgraded(body));
+        serde_json::from_str(upgraded.as_deref().unwrap_or(body)).map_err(|error| damaged::<Self>(path, error))
     }
 }
 

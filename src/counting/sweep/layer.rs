@@ -22,10 +22,8 @@ pub(super) struct Layer {
     pub step: usize,
     pub partitions: Vec<Mutex<Partition>>,
     /// Whether blocks on disk hold differences of sorted keys. Those of version 1 hold keys.
-    #[serde(default)]
     pub sorted: bool,
     /// The names and lengths of the files that shards wrote.
-    #[serde(default)]
     pub bundles: Vec<(String, u64)>,
 }
 

@@ -25,25 +25,9 @@ pub(crate) enum Subject {
 
 /// Find the first `n` counts of a subject, or the first `n` rows of a triangle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(from = "StoredProblem")]
 pub(crate) struct Problem {
     pub subject: Subject,
     pub n: usize,
-}
-
-/// Version 1 has `open` for the subject.
-#[derive(Deserialize)]
-struct StoredProblem {
-    subject: Option<Subject>,
-    #[serde(default)]
-    open: bool,
-    n: usize,
-}
-
-impl From<StoredProblem> for Problem {
-    fn from(StoredProblem { subject, open, n }: StoredProblem) -> Self {
-        Self { subject: subject.unwrap_or(if open { Subject::OpenMeanders } else { Subject::SemiMeanders }), n }
-    }
 }
 
 impl Problem {

@@ -67,6 +67,13 @@ pub(super) struct Progress {
 impl CheckedJson for Progress {
     const TYPE: &'static str = "sweep";
     const VERSION: u32 = 2;
+
+    /// Version 1 has `open` for the subject. Its layers have no bundles, and hold keys that are not sorted.
+    fn upgraded(body: &str) -> String {
+        body.replace(r#""open":true"#, r#""subject":"open-meanders""#)
+            .replace(r#""open":false"#, r#""subject":"semi-meanders""#)
+            .replace(r#""partitions":"#, r#""sorted":false,"bundles":[],"partitions":"#)
+    }
 }
 
 impl Progress {

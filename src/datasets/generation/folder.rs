@@ -1,13 +1,18 @@
 //! Claiming, clearing and removing the folder `FILE.partial`. Nothing of the user's is ever touched.
 
-use super::progress::{DATA, LOCK, STATE};
+use super::earlier::{folder_beside_link, is_old_scratch, remove_old_scratch};
+use super::progress::{DATA, JOB_PREFIX, LOCK, STATE, folder_beside};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
-use crate::base::sys::{self, Draft, Lock};
+use crate::base::sys::{self, Lock};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const JOB_PREFIX: &str = "job-";
+/// The folder lies beside the file that links lead to, so that it is on the same disk.
+pub(crate) fn of_output(output: &Path) -> Result<PathBuf> {
+    let target = sys::follow_links(output)?;
+    Ok(folder_beside_link(output, &target)?.unwrap_or_else(|| folder_beside(&target)))
+}
 
 /// Makes the folder if it is missing, and takes its lock. `output` is for messages.
 pub(crate) fn claim(folder: &Path, output: &Path, monitor: &dyn Monitor) -> Result<Lock> {
@@ -27,12 +32,6 @@ pub(crate) fn job_file(lock: &Lock, slot: usize) -> PathBuf {
     lock.scratch(&format!("{JOB_PREFIX}{slot:06}"))
 }
 
-/// Earlier releases keep job files and drafts in the folder itself. The first calls its draft `state.json.new`.
-fn is_old_scratch(name: &str) -> bool {
-    let is_job_file = name.strip_prefix(JOB_PREFIX).is_some_and(|number| number.parse::<usize>().is_ok());
-    is_job_file || name.starts_with(STATE) && name != STATE || Draft::target_of(name) == Some(STATE)
-}
-
 fn is_content(name: &str) -> bool {
     name == DATA || name == STATE || is_old_scratch(name)
 }
@@ -44,13 +43,6 @@ pub(crate) fn allocated_bytes(folder: &Path) -> Result<u64> {
         bytes += sys::allocated_bytes(&folder.join(name))?;
     }
     Ok(bytes)
-}
-
-pub(crate) fn remove_old_scratch(folder: &Path, lock: &Lock) -> Result<()> {
-    for name in sys::names_in(folder)?.iter().filter(|name| is_old_scratch(name)) {
-        lock.discard(&folder.join(name))?;
-    }
-    Ok(())
 }
 
 pub(crate) fn remove_job_files(lock: &Lock) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Making one file on one machine, so that it can be resumed. See docs/batch.md.
 
 mod checkpoint;
+mod earlier;
 pub(super) mod folder;
 mod generate;
 mod job_records;

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
 pub(crate) const DATA: &str = "data";
+pub(super) const JOB_PREFIX: &str = "job-";
 pub(crate) const LOCK: &str = "lock";
 pub(crate) const STATE: &str = "state.json";
 
@@ -45,15 +46,8 @@ pub(crate) fn has_data(folder: &Path) -> Result<bool> {
     Ok(sys::metadata_if_present(&folder.join(DATA))?.is_some() || sys::Lock::is_carrying(folder, LOCK, DATA)?)
 }
 
-/// The folder lies beside the file that links lead to, so that it is on the same disk.
-/// The first release put it beside the link, and such a folder is used if it holds progress.
-pub(crate) fn folder_for(output: &Path) -> Result<PathBuf> {
-    let beside = |path: &Path| {
-        let mut name = path.as_os_str().to_owned();
-        name.push(".partial");
-        PathBuf::from(name)
-    };
-    let target = sys::follow_links(output)?;
-    let is_beside_link = target != output && sys::metadata_if_present(&beside(output).join(STATE))?.is_some();
-    Ok(beside(if is_beside_link { output } else { &target }))
+pub(super) fn folder_beside(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(".partial");
+    name.into()
 }

@@ -2,7 +2,7 @@
 
 use super::SizedJob;
 use super::checkpoint::{Checkpoints, Data};
-use super::progress::{self, DATA, Prefix, STATE, SavedRun};
+use super::progress::{DATA, Prefix, STATE, SavedRun};
 use super::{Written, folder};
 use crate::base::checked_json::CheckedJson;
 use crate::base::checksum;
@@ -76,7 +76,7 @@ impl Staging {
         options: &Options,
     ) -> Result<Opening> {
         let output = sys::output_behind(name)?;
-        let folder = progress::folder_for(name)?;
+        let folder = folder::of_output(name)?;
         sys::check_output(&output, force || folder.exists())?;
         let empty = Prefix { next_rank: listing.first_rank, records: 0, checksum: checksum::EMPTY };
         let selection = Description::of(listing).with_format(format);
@@ -133,7 +133,7 @@ impl Staging {
         if self.resumed > 0 {
             monitor.note(&format!("resuming after {} piles", self.resumed));
         }
-        folder::remove_old_scratch(&self.folder, &self.lock)?;
+        super::earlier::remove_old_scratch(&self.folder, &self.lock)?;
         self.checkpoints.saved().save(&self.folder.join(STATE), &self.lock)?;
         if self.resumed == 0 {
             self.lock.install(&self.lock.scratch(DATA), &self.folder.join(DATA))?;

@@ -8,7 +8,7 @@ use crate::base::checksum;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Lock};
 use crate::datasets::files::{Format, Header, Running, Scan};
-use crate::datasets::generation::progress::{self, DATA};
+use crate::datasets::generation::progress::DATA;
 use crate::datasets::generation::staging::{Opening, Staging};
 use crate::datasets::generation::{Written, folder};
 use crate::flow::{self, Form};
@@ -111,7 +111,7 @@ impl Plan {
 
     /// The output is whole, but the run that made it may have left its folder.
     fn tidy_up(&self, output: &Path, options: &Options) -> Result<Written> {
-        let folder = progress::folder_for(output)?;
+        let folder = folder::of_output(output)?;
         sys::sync_folder(sys::folder_of(&sys::follow_links(output)?))?;
         if sys::metadata_if_present(&folder)?.is_some() {
             let lock = folder::claim(&folder, output, options.monitor)?;

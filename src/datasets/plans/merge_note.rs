@@ -6,6 +6,7 @@ use crate::base::checked_json::CheckedJson;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys;
 use crate::datasets::files::{Format, Identity};
+use crate::datasets::generation::folder;
 use crate::datasets::generation::progress::{self, STATE, SavedRun};
 use crate::jobs::Options;
 use crate::listing::Listing;
@@ -94,7 +95,7 @@ impl Manifest {
         scrutiny: Scrutiny,
         options: &Options,
     ) -> Result<Option<Merged>> {
-        let folder = progress::folder_for(output)?;
+        let folder = folder::of_output(output)?;
         if sys::metadata_if_present(&folder.join(STATE))?.is_some()
             && let Some(state) = SavedRun::load(&folder.join(STATE))?
             && state.plan == Some(self.fingerprint())
