@@ -71,10 +71,10 @@ pub use statistics::{Condition, Statistic, Tally};
 
 // Only the command and the Python package need these.
 #[doc(hidden)]
-pub use base::sys::{Bell, available_memory};
+pub use base::sys::{Bell, MAX_THREADS, available_memory, default_threads};
 #[doc(hidden)]
 pub use datasets::{Bookmark, Input, Label, misleading_name};
 #[doc(hidden)]
 pub use flow::Array;
 #[doc(hidden)]
-pub use listing::Reach;
+pub use listing::{Rankers, Reach};

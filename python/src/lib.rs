@@ -34,5 +34,8 @@ mod native {
     const MAX_ORDER: usize = stampfold::MAX_ORDER;
 
     #[pymodule_export]
+    const MAX_THREADS: usize = stampfold::MAX_THREADS;
+
+    #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 }

@@ -47,8 +47,8 @@ impl Listing {
 #[pymethods]
 impl Listing {
     #[new]
-    #[pyo3(signature = (fields, conditions, ranker = None, uses_genr = false))]
-    fn new(fields: Fields, conditions: Vec<String>, ranker: Option<Py<Ranker>>, uses_genr: bool) -> PyResult<Self> {
+    #[pyo3(signature = (fields, conditions, ranker = None, algorithm = "fast"))]
+    fn new(fields: Fields, conditions: Vec<String>, ranker: Option<Py<Ranker>>, algorithm: &str) -> PyResult<Self> {
         let (kind, n, up_to, first, end, limit) = fields;
         let mut listing = stampfold::Listing::new(named(&kind)?, n).map_err(exception)?;
         if let Some(up_to) = up_to {
@@ -63,7 +63,7 @@ impl Listing {
         if let Some(limit) = limit {
             listing = listing.limit(limit);
         }
-        Ok(Self { listing, ranker, algorithm: uses_genr.then_some(Algorithm::GenR) })
+        Ok(Self { listing, ranker, algorithm: Algorithm::chosen(algorithm, true).map_err(exception)? })
     }
 
     fn fields(&self) -> Fields {
@@ -75,10 +75,14 @@ impl Listing {
         (self.listing.unfiltered().kind().name(), self.listing.is_filtered())
     }
 
+    fn sampled_kind(&self) -> &'static str {
+        self.listing.kind().sampled().name()
+    }
+
     /// The fields of `stampfold::Reach`.
-    fn reach(&self) -> (bool, u128, u128) {
+    fn reach(&self) -> (bool, u128, u128, u128) {
         let reach = self.listing.reach();
-        (reach.is_quick, reach.near_ranks, reach.least_piles)
+        (reach.is_quick, reach.near_ranks, reach.walked_ranks, reach.least_piles)
     }
 
     fn admits(&self, stamps: &[u8]) -> bool {

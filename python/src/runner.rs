@@ -62,8 +62,8 @@ pub struct Runner {
 #[pymethods]
 impl Runner {
     #[new]
-    fn new(threads: usize, progress: Option<Py<PyAny>>) -> Self {
-        Self { threads, progress }
+    fn new(threads: Option<usize>, progress: Option<Py<PyAny>>) -> PyResult<Self> {
+        Ok(Self { threads: threads.map_or_else(stampfold::default_threads, Ok).map_err(exception)?, progress })
     }
 }
 

@@ -24,7 +24,6 @@ Progress: TypeAlias = bool | Report
 Threads: TypeAlias = SupportsIndex | None
 
 MAX_ORDER = _native.MAX_ORDER
-MAX_THREADS = 4096
 BAR_WIDTH = 30
 BAR_SECONDS = 0.2
 
@@ -83,14 +82,6 @@ def conditions_of(conditions: tuple[str, ...]) -> tuple[str, ...]:
     return tuple("".join(condition.split()) for condition in conditions)
 
 
-def default_threads() -> int:
-    if cpus := os.environ.get("SLURM_CPUS_PER_TASK"):
-        if not cpus.strip().isdecimal():
-            raise ValueError(f"SLURM_CPUS_PER_TASK must be a whole number, not {cpus!r}")
-        return int(cpus)
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-
-
 class Bar:
     """One line that is drawn over itself, as terminals and notebooks both allow."""
 
@@ -123,7 +114,7 @@ def reporting(progress: Progress) -> Iterator[Report | None]:
 
 
 def runner(threads: Threads = None, report: Report | None = None) -> _native.Runner:
-    return _native.Runner(whole("threads", default_threads() if threads is None else threads, 1, MAX_THREADS), report)
+    return _native.Runner(None if threads is None else whole("threads", threads, 1, _native.MAX_THREADS), report)
 
 
 @contextmanager

@@ -43,11 +43,11 @@ class Shared:
 
     def __init__(self, whole: _native.Listing) -> None:
         self.unfiltered_kind, self.is_filtered = whole.source()
-        self.is_quick, self.near_ranks, self.least_piles = whole.reach()
+        self.is_quick, self.near_ranks, self.walked_ranks, self.least_piles = whole.reach()
 
     def is_quicker_without_table(self, end: int) -> bool:
         """Whether the ranks before `end` are best found by a walk from the start."""
-        return self.ranker is None and not self.is_quick and end <= self.near_ranks
+        return self.ranker is None and end <= self.walked_ranks
 
 
 # A process that gets one shard after another would otherwise lose the table between them. Only the last is kept.
@@ -73,10 +73,8 @@ class Listing(Piles):
     """
 
     def __init__(self, kind: str, n: SupportsIndex, up_to: str | None = None, *, algorithm: str = "fast") -> None:
-        if algorithm not in ("fast", "genr"):
-            raise ValueError(f"unknown algorithm {algorithm!r}; choose from fast, genr")
         self._algorithm = algorithm
-        native = _native.Listing((kind, whole("n", n, 1, MAX_ORDER), up_to, 0, None, None), ())
+        native = _native.Listing((kind, whole("n", n, 1, MAX_ORDER), up_to, 0, None, None), (), None, algorithm)
         self._conditions: tuple[str, ...] = ()
         self._fields = Fields(*native.fields())
         self._shared = Shared(native)
@@ -253,7 +251,7 @@ class Listing(Piles):
 
     def _engine(self, runner: _native.Runner) -> _native.Listing:
         ranker = self._ranker(runner) if self.first_rank >= self._shared.near_ranks else self._shared.ranker
-        return _native.Listing(self._fields, self._conditions, ranker, self._algorithm == "genr")
+        return _native.Listing(self._fields, self._conditions, ranker, self._algorithm)
 
     def _check_reach(self) -> None:
         if self._shared.ranker is None and self._shared.total is None:
@@ -341,8 +339,8 @@ class Listing(Piles):
             if self._shared.is_filtered:
                 raise ValueError(f"{self!r} is a filtered listing, which cannot be sampled")
             return False
-        # A sample has no order, so the two kinds that have the same piles have the same samples.
-        source = Listing("meanders", self.n) if self.kind == "open-meanders" else self
+        kind = self._described().sampled_kind()
+        source = self if kind == self.kind else Listing(kind, self.n)
         source._ranker(runner).sample(seed, rows, runner)
         return True
 

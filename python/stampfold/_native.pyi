@@ -8,6 +8,7 @@ from typing_extensions import Self
 
 __all__ = [
     "MAX_ORDER",
+    "MAX_THREADS",
     "VERSION",
     "Batch",
     "Batches",
@@ -43,11 +44,12 @@ _Table: TypeAlias = tuple[list[str], NDArray[np.uint64], list[int]]
 _Counting: TypeAlias = tuple[str, int | None, _Path | None, list[tuple[str, _Path]]]
 
 MAX_ORDER: int
+MAX_THREADS: int
 VERSION: str
 
 @final
 class Runner:
-    def __new__(cls, threads: int, progress: Callable[[str, int, int | None], object] | None) -> Self: ...
+    def __new__(cls, threads: int | None, progress: Callable[[str, int, int | None], object] | None) -> Self: ...
 
 @final
 class Batch:
@@ -70,11 +72,12 @@ class Ranker:
 @final
 class Listing:
     def __new__(
-        cls, fields: _Fields, conditions: Sequence[str], ranker: Ranker | None = None, uses_genr: bool = False
+        cls, fields: _Fields, conditions: Sequence[str], ranker: Ranker | None = None, algorithm: str = "fast"
     ) -> Self: ...
     def tally(self, by: Sequence[str], counting: _Counting, runner: Runner) -> _Table: ...
     def source(self) -> tuple[str, bool]: ...
-    def reach(self) -> tuple[bool, int, int]: ...
+    def sampled_kind(self) -> str: ...
+    def reach(self) -> tuple[bool, int, int, int]: ...
     def fields(self) -> _Fields: ...
     def admits(self, stamps: bytes) -> bool: ...
     def check_steps(self) -> None: ...

@@ -2,7 +2,7 @@
 
 use super::cursor::Cursor;
 use super::rank::Trail;
-use super::sample::{pile_at, pile_for, tickets};
+use super::sample::{Sampler, pile_at};
 use super::sizer::Sizer;
 use super::tree::Tree;
 use super::walks::WalkTable;
@@ -11,12 +11,8 @@ use crate::base::monitor::{Monitor, Unwatched};
 use crate::base::simd::{Backend, Kernel};
 use crate::base::sys::Mutex;
 use crate::pile::{Family, Kind, Pile};
-use rayon::prelude::*;
 use std::fmt;
 use std::sync::Arc;
-
-/// Samples made at a time.
-pub(crate) const SAMPLE_BLOCK: usize = 2048;
 
 /// Ranks, unranks and samples the piles of one kind and order.
 ///
@@ -95,27 +91,9 @@ impl Ranker {
         }
     }
 
-    /// An endless run of independent, exactly uniform piles. It depends on nothing but the seed.
-    ///
-    /// # Panics
-    ///
-    /// As [`total`](Self::total) does.
-    pub fn samples(&mut self, seed: u64) -> impl Iterator<Item = Pile> + '_ {
-        samples(tickets(self.total(), seed), self.family.kind, self.sizer.tree, &self.sizer.own)
+    pub(crate) fn sampler(&mut self) -> Sampler<'_> {
+        Sampler { total: self.total(), kind: self.family.kind, tree: self.sizer.tree, walks: &self.sizer.own }
     }
-}
-
-fn samples(
-    mut tickets: impl Iterator<Item = u128>,
-    kind: Kind,
-    tree: Tree,
-    walks: &WalkTable,
-) -> impl Iterator<Item = Pile> {
-    let next_block = move || {
-        let block: Vec<u128> = tickets.by_ref().take(SAMPLE_BLOCK).collect();
-        block.into_par_iter().map(|ticket| pile_for(ticket, kind, tree, walks)).collect::<Vec<Pile>>()
-    };
-    std::iter::repeat_with(next_block).flatten()
 }
 
 /// A [`Ranker`] whose table is full. It answers through `&self`, so threads can share it.
@@ -180,12 +158,8 @@ impl SharedRanker {
         answers
     }
 
-    pub(crate) fn tickets(&self, seed: u64) -> impl Iterator<Item = u128> + Send + use<> {
-        tickets(self.total, seed)
-    }
-
-    pub(crate) fn pile_for(&self, ticket: u128) -> Pile {
-        pile_for(ticket, self.family.kind, self.tree, &self.walks)
+    pub(crate) fn sampler(&self) -> Sampler<'_> {
+        Sampler { total: self.total, kind: self.family.kind, tree: self.tree, walks: &self.walks }
     }
 }
 
@@ -214,8 +188,8 @@ mod tests {
         for (kind, n) in [(Kind::Foldings, 26), (Kind::SemiMeanders, 29), (Kind::Meanders, 31), (Kind::Meanders, 32)] {
             let ranker = Ranker::new(kind, n).unwrap().fill(&Options::default()).unwrap();
             let stride = ranker.tree.leaves_each;
-            for first in tickets(ranker.total - 30 * stride, 1).take(3000) {
-                let pile = |nth: u128| ranker.pile_for(first + nth * stride);
+            for first in (Sampler { total: ranker.total - 30 * stride, ..ranker.sampler() }).tickets(1).take(3000) {
+                let pile = |nth: u128| ranker.sampler().pile_for(first + nth * stride);
                 let piles: HashSet<Pile> = (0..30).map(pile).collect();
                 assert!(piles.len() == 30 && piles.iter().all(|pile| pile.is(kind)), "{kind} {n}, ticket {first}");
             }
@@ -237,7 +211,7 @@ mod tests {
         for kind in [Kind::Foldings, Kind::SemiMeanders, Kind::Meanders] {
             for n in 1..=if kind == Kind::Meanders { 17 } else { 11 } {
                 let ranker = Ranker::new(kind, n).unwrap().fill(&Options::default()).unwrap();
-                let pile = |ticket| ranker.pile_for(ticket);
+                let pile = |ticket| ranker.sampler().pile_for(ticket);
                 let piles: HashSet<Pile> = (0..ranker.total).map(pile).collect();
                 assert_eq!(piles.len() as u128, ranker.total, "{kind} {n}");
                 assert!(piles.iter().all(|pile| pile.is(kind)));

@@ -15,7 +15,7 @@ pub use batch::Batch;
 pub use batches::Batches;
 pub(crate) use description::Description;
 pub use piles::Piles;
-pub use reach::Reach;
+pub use reach::{Rankers, Reach};
 
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Unwatched;
@@ -257,7 +257,7 @@ impl Listing {
 
     /// The number of ranks that a walk will cover, if that takes only milliseconds to find.
     pub(crate) fn quick_span(&self, sizer: &mut Sizer) -> Result<Option<u64>> {
-        let total = (self.family.n <= 26).then(|| sizer.total(&Unwatched)).transpose()?;
+        let total = (self.family.n <= reach::MAX_INSTANT_ORDER).then(|| sizer.total(&Unwatched)).transpose()?;
         let end =
             total.into_iter().chain(self.stop_rank()).min().filter(|_| !self.is_filtered() || self.limit.is_none());
         Ok(end.and_then(|end| end.saturating_sub(self.first_rank).try_into().ok()))

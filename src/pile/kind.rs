@@ -41,6 +41,15 @@ impl Kind {
         }
     }
 
+    /// The kind whose table gives its samples. A sample has no order, so kinds with the same piles have the same ones.
+    #[doc(hidden)]
+    pub fn sampled(self) -> Self {
+        match self {
+            Self::OpenMeanders => Self::Meanders,
+            Self::Foldings | Self::SemiMeanders | Self::Meanders | Self::ClosedMeanders => self,
+        }
+    }
+
     /// Whether the last level of its tree takes every turn of a ring, and not only those that keep stamp n in sight.
     pub(crate) fn takes_every_turn(self) -> bool {
         match self {

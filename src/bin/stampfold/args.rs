@@ -2,13 +2,10 @@
 
 pub use crate::number::number;
 use anyhow::{Context, Result};
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueEnum};
-use stampfold::{Algorithm, Condition, Kind, Listing, MAX_ORDER, Options, Ranker, Shard, Style, UpTo};
+use stampfold::{Algorithm, Condition, Kind, Listing, MAX_ORDER, MAX_THREADS, Options, Ranker, Shard, Style, UpTo};
 use std::{fmt::Display, str::FromStr};
-
-/// Far more than any one machine has, and few enough for the system to start.
-const MAX_THREADS: usize = 4096;
 
 /// Reads one of a library enum's names, and lists them in help and completions.
 pub fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>
@@ -60,37 +57,37 @@ fn ranked_order(text: &str) -> Result<usize> {
     })
 }
 
+/// How piles are written to standard output.
 #[derive(Args)]
-pub struct Inversion {
+pub struct Styling {
+    /// text: a pile a line; bytes: one a stamp; packed: the bare records of a .fold file; moves: the first pile, and
+    /// then the step to each neighbour; arches: two words of brackets for each closed meander
+    #[arg(long, default_value_t, value_parser = one_of(Style::ALL))]
+    pub format: Style,
+
     /// Write each pile's inverse, whose entry s is the place of stamp s. For closed meanders, that is the meandric permutation
     #[arg(long)]
     pub inverse: bool,
 }
 
-/// The styles that piles can have if they are not neighbours.
-pub const SINGLE_STYLES: &[Style] = &[Style::Text, Style::Bytes, Style::Packed, Style::Arches];
+/// Spelt so, clap takes it for a value that is always there.
+pub type Choice = std::option::Option<Algorithm>;
 
-/// What the workers expand their jobs with.
+pub fn algorithm(is_for_jobs: bool) -> impl TypedValueParser<Value = Choice> {
+    PossibleValuesParser::new(Algorithm::choices(is_for_jobs))
+        .try_map(move |name| Algorithm::chosen(&name, is_for_jobs))
+}
+
 #[derive(Args)]
 pub struct Expansion {
     /// Expand the jobs with the kernel, or with the paper's GenR; both give the same bytes
-    #[arg(long, value_enum, default_value_t)]
-    algorithm: Expander,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Expander {
-    #[default]
-    Fast,
-    Genr,
+    #[arg(long, default_value = "fast", value_parser = algorithm(true))]
+    algorithm: Choice,
 }
 
 impl Expansion {
     pub fn apply<'a>(&self, options: &Options<'a>) -> Options<'a> {
-        match self.algorithm {
-            Expander::Fast => *options,
-            Expander::Genr => options.with_algorithm(Algorithm::GenR),
-        }
+        self.algorithm.map_or(*options, |algorithm| options.with_algorithm(algorithm))
     }
 }
 

@@ -92,11 +92,7 @@ fn describe(error: &anyhow::Error) -> String {
 
 fn run(cli: Cli) -> Result<()> {
     let kernel = cli.kernel.resolve()?;
-    let threads = match (cli.threads, std::env::var("SLURM_CPUS_PER_TASK")) {
-        (Some(threads), _) => threads,
-        (None, Ok(cpus)) if !cpus.is_empty() => args::threads(&cpus).context("SLURM_CPUS_PER_TASK")?,
-        (None, _) => std::thread::available_parallelism().map_or(1, usize::from),
-    };
+    let threads = cli.threads.map_or_else(stampfold::default_threads, Ok)?;
     rayon::ThreadPoolBuilder::new().num_threads(threads).build_global().context("cannot start the threads")?;
     let runtime = Runtime { kernel, progress: Progress::start(cli.quiet)? };
     let outcome = cli.command.run(&runtime, definition);

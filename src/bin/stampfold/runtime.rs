@@ -1,6 +1,6 @@
 //! What every command runs with.
 
-use crate::args::Inversion;
+use crate::args::Styling;
 use crate::progress::Progress;
 use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
@@ -22,11 +22,11 @@ impl Runtime {
     pub fn stream(
         &self,
         verb: &str,
-        inversion: &Inversion,
+        styling: &Styling,
         send: impl FnOnce(&mut Output, &Options) -> stampfold::Result<u64>,
     ) -> Result<()> {
         self.progress.make_way_for_data();
-        let mut out = Output::stdout()?.with_inverse(inversion.inverse);
+        let mut out = Output::stdout()?.with_inverse(styling.inverse);
         let piles = send(&mut out, &self.options())?;
         out.finish()?;
         self.progress.summary_if_long(&format!("{verb} {} piles", HumanCount(piles)), piles);

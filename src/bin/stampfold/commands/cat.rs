@@ -1,5 +1,4 @@
-use super::list::StreamFormat;
-use crate::args::{Inversion, Picking, number};
+use crate::args::{Picking, Styling, number};
 use crate::input::{self, Notation};
 use crate::runtime::Runtime;
 use anyhow::Result;
@@ -11,10 +10,6 @@ use std::path::PathBuf;
 pub struct Cat {
     /// A .fold or .npy file, a finished plan folder, piles as text, or - for standard input
     file: PathBuf,
-
-    /// How to write the piles
-    #[arg(long, value_enum, default_value_t)]
-    format: StreamFormat,
 
     /// Start at this record, counted from 0
     #[arg(long, value_name = "INDEX", default_value_t = 0, value_parser = number::<u64>, allow_negative_numbers = true)]
@@ -28,7 +23,7 @@ pub struct Cat {
     picking: Picking,
 
     #[command(flatten)]
-    inversion: Inversion,
+    styling: Styling,
 
     #[command(flatten)]
     notation: Notation,
@@ -37,8 +32,8 @@ pub struct Cat {
 impl Cat {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let reader = input::reader(Some(&self.file), &self.notation.conventions())?;
-        runtime.stream("read", &self.inversion, |out, options| {
-            reader.send(&self.picking.conditions, self.from, self.limit, self.format.style(), out, options)
+        runtime.stream("read", &self.styling, |out, options| {
+            reader.send(&self.picking.conditions, self.from, self.limit, self.styling.format, out, options)
         })
     }
 }

@@ -1,8 +1,8 @@
-use crate::args::{Inversion, KindAndOrder, Picking, Slice};
+use crate::args::{Choice, KindAndOrder, Picking, Slice, Styling, algorithm};
 use crate::runtime::Runtime;
 use anyhow::Result;
-use clap::{Args, ValueEnum};
-use stampfold::{Algorithm, Style};
+use clap::Args;
+use stampfold::Algorithm;
 
 /// Print piles in Gray order
 #[derive(Args)]
@@ -17,61 +17,22 @@ pub struct List {
     #[command(flatten)]
     picking: Picking,
 
-    /// How to write the piles
-    #[arg(long, value_enum, default_value_t)]
-    format: StreamFormat,
-
     #[command(flatten)]
-    inversion: Inversion,
+    styling: Styling,
 
     /// The kernel, the paper's GenR in the same jobs, or its GenI on one thread; all give the same bytes
-    #[arg(long, value_enum, default_value_t)]
-    algorithm: AlgorithmChoice,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum AlgorithmChoice {
-    #[default]
-    Fast,
-    Genr,
-    Geni,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub enum StreamFormat {
-    /// Stamps parted by one space, one pile a line
-    #[default]
-    Text,
-    /// One byte a stamp
-    Bytes,
-    /// The bare records of a .fold file
-    Packed,
-    /// The first pile, then `i j k` for each rotation, and for meanders also `i j` for a reversal
-    Moves,
-    /// For closed meanders: two words of brackets, for the arches above and below
-    Arches,
-}
-
-impl StreamFormat {
-    pub fn style(self) -> Style {
-        match self {
-            Self::Text => Style::Text,
-            Self::Bytes => Style::Bytes,
-            Self::Packed => Style::Packed,
-            Self::Moves => Style::Moves,
-            Self::Arches => Style::Arches,
-        }
-    }
+    #[arg(long, default_value = "fast", value_parser = algorithm(false))]
+    algorithm: Choice,
 }
 
 impl List {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let listing = self.slice.of(&self.piles, &self.picking.conditions, &runtime.options())?;
-        let style = self.format.style();
-        runtime.stream("listed", &self.inversion, |out, options| match self.algorithm {
-            AlgorithmChoice::Fast => listing.send(style, out, options),
-            AlgorithmChoice::Genr => listing.send(style, out, &options.with_algorithm(Algorithm::GenR)),
-            AlgorithmChoice::Geni => listing.send_plainly(Algorithm::GenI, style, out, options),
+        let style = self.styling.format;
+        runtime.stream("listed", &self.styling, |out, options| match self.algorithm {
+            None => listing.send(style, out, options),
+            Some(Algorithm::GenI) => listing.send_plainly(Algorithm::GenI, style, out, options),
+            Some(algorithm) => listing.send(style, out, &options.with_algorithm(algorithm)),
         })
     }
 }

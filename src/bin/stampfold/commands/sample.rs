@@ -1,8 +1,8 @@
-use crate::args::{Inversion, KindAndRankedOrder, SINGLE_STYLES, number, one_of};
+use crate::args::{KindAndRankedOrder, Styling, number};
 use crate::messages;
 use crate::runtime::Runtime;
 use anyhow::{Result, anyhow};
-use stampfold::{Kind, Ranker, Style};
+use stampfold::Ranker;
 
 /// Print piles drawn uniformly and independently
 #[derive(clap::Args)]
@@ -19,19 +19,13 @@ pub struct Sample {
     #[arg(long, value_name = "S", value_parser = number::<u64>, allow_negative_numbers = true)]
     seed: Option<u64>,
 
-    /// How to write the piles
-    #[arg(long, default_value_t, value_parser = one_of(SINGLE_STYLES))]
-    format: Style,
-
     #[command(flatten)]
-    inversion: Inversion,
+    styling: Styling,
 }
 
 impl Sample {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        // A sample has no order, so the two kinds that have the same piles have the same samples.
-        let kind = if self.piles.kind == Kind::OpenMeanders { Kind::Meanders } else { self.piles.kind };
-        let ranker = Ranker::new(kind, self.piles.n)?;
+        let ranker = Ranker::new(self.piles.kind.sampled(), self.piles.n)?;
         let seed = match self.seed {
             Some(seed) => seed,
             None => {
@@ -41,8 +35,8 @@ impl Sample {
                 seed
             }
         };
-        runtime.stream("drew", &self.inversion, |out, options| {
-            ranker.fill(options)?.send_samples(seed, self.count, self.format, out, options).map(|()| self.count)
+        runtime.stream("drew", &self.styling, |out, options| {
+            ranker.fill(options)?.send_samples(seed, self.count, self.styling.format, out, options).map(|()| self.count)
         })
     }
 }

@@ -1,7 +1,7 @@
-use crate::args::{Inversion, KindAndRankedOrder, SINGLE_STYLES, number, one_of};
+use crate::args::{KindAndRankedOrder, Styling, number};
 use crate::runtime::Runtime;
 use anyhow::{Context, Result};
-use stampfold::{Output, Pile, Ranker, Style};
+use stampfold::{Output, Pile, Ranker};
 
 /// Print the piles at given ranks of the Gray order
 #[derive(clap::Args)]
@@ -14,12 +14,8 @@ pub struct Unrank {
     #[arg(required = true, value_name = "RANK", value_parser = number::<u128>, allow_negative_numbers = true)]
     ranks: Vec<u128>,
 
-    /// How to write the piles
-    #[arg(long, default_value_t, value_parser = one_of(SINGLE_STYLES))]
-    format: Style,
-
     #[command(flatten)]
-    inversion: Inversion,
+    styling: Styling,
 }
 
 impl Unrank {
@@ -28,8 +24,8 @@ impl Unrank {
         let mut ranker = Ranker::new(kind, n)?.with_kernel(runtime.kernel)?;
         let unrank = |&rank| ranker.unrank(rank).with_context(|| format!("rank in {kind} {n}"));
         let piles = self.ranks.iter().map(unrank).collect::<Result<Vec<Pile>>>()?;
-        let mut out = Output::stdout()?.with_inverse(self.inversion.inverse);
-        out.send_piles(kind, &piles, self.format)?;
+        let mut out = Output::stdout()?.with_inverse(self.styling.inverse);
+        out.send_piles(kind, &piles, self.styling.format)?;
         Ok(out.finish()?)
     }
 }
