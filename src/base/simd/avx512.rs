@@ -243,10 +243,4 @@ impl Wide for Avx512 {
         // SAFETY: `self` proves every feature that `enabled` names, and the intrinsics touch registers only.
         Vector(cast(unsafe { _mm512_mask_mov_epi8(cast(bytes.0), chosen, cast(other.0)) }))
     }
-
-    #[inline(always)]
-    fn shift_words(self, words: Vector, distances: Vector) -> Vector {
-        // SAFETY: `self` proves every feature that `enabled` names, and the intrinsics touch registers only.
-        Vector(cast(unsafe { _mm512_srlv_epi64(cast(words.0), cast(distances.0)) }))
-    }
 }

@@ -107,10 +107,6 @@ pub fn _mm512_or_si512(left: Bytes, right: Bytes) -> Bytes {
     each_word(left, right, |left, right| left | right)
 }
 
-pub fn _mm512_srlv_epi64(words: Bytes, distances: Bytes) -> Bytes {
-    each_word(words, distances, |word, distance| if distance < 64 { word >> distance } else { 0 })
-}
-
 pub fn _mm512_rolv_epi64(words: Bytes, distances: Bytes) -> Bytes {
     each_word(words, distances, |word, distance| word.rotate_left(distance as u32))
 }

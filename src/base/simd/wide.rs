@@ -63,9 +63,6 @@ pub(crate) trait Wide: Copy {
 
     /// Takes the bytes of `other` where `chosen` has a bit.
     fn blend(self, bytes: Vector, other: Vector, chosen: u64) -> Vector;
-
-    /// Shifts each 64-bit word right by the same word of `distances`.
-    fn shift_words(self, words: Vector, distances: Vector) -> Vector;
 }
 
 /// Stands for the operations that a back end lacks. No value of it exists.
@@ -99,6 +96,5 @@ impl Wide for Absent {
         powers(Vector, usize) -> Vector;
         extract(Vector, Vector) -> Vector;
         blend(Vector, Vector, u64) -> Vector;
-        shift_words(Vector, Vector) -> Vector;
     }
 }

@@ -6,7 +6,6 @@ mod bytes;
 mod fused;
 mod packed;
 mod packed_blocks;
-mod packed_wide;
 mod text;
 mod windows;
 

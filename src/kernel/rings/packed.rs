@@ -2,7 +2,6 @@
 //! starts again there. Bits move in windows of 14 bytes, two at a time.
 
 use super::packed_blocks::write_blocks;
-use super::packed_wide::WidePacker;
 use super::windows::{WINDOW_BITS, halves, window_mask};
 use super::{ParentRun, Rings, write_each_cut};
 use crate::base::simd::{LANES, Lanes, Shifts, Simd, WINDOW_BYTES};
@@ -20,8 +19,6 @@ pub(super) struct PackedRings<S, const HALF: usize> {
     /// For each window of a record, the bits that belong to it, in both halves.
     record_masks: [Lanes; 4],
     starts: Starts,
-    /// For `write_every_cut`, which makes it when first called.
-    wide: Option<WidePacker>,
 }
 
 /// Pairs of places in a level's slots.
@@ -73,7 +70,7 @@ impl<S: Simd, const HALF: usize> PackedRings<S, HALF> {
         let mask = |nth: usize| window_mask((n * stamp_bits(n)).saturating_sub(nth * WINDOW_BITS));
         let record_masks = std::array::from_fn(|nth| halves(mask(nth), mask(nth)));
         let starts = Starts { pairs: [0; _], shifts: [Shifts::new(0, 0); _] };
-        Self { simd, n, slots: Slots::new(n), record_masks, starts, wide: None }
+        Self { simd, n, slots: Slots::new(n), record_masks, starts }
     }
 }
 
@@ -154,20 +151,7 @@ impl<S: Simd, const HALF: usize> Rings for PackedRings<S, HALF> {
         let n = self.n;
         self.grow(n - 2, parents);
         let run = ParentRun { len: parents.len(), backwards };
-        let level = self.slots.level(n - 1);
-        let is_written = match self.simd.wide() {
-            Some(wide) if HALF <= 32 => {
-                let packer = &*self.wide.get_or_insert_with(|| WidePacker::new(n, HALF));
-                self.simd.enable(
-                    #[inline(always)]
-                    || packer.write_every_cut(wide, level, run, out),
-                );
-                true
-            }
-            Some(_) => false,
-            None => write_blocks(self.simd, n, level, run, out),
-        };
-        if !is_written {
+        if !write_blocks(self.simd, n, self.slots.level(n - 1), run, out) {
             write_each_cut(self, n, Encoding::Packed, run, out);
         }
     }
