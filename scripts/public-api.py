@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent.parent / "python" / "stampfold"
+THREAD_TRAITS = ("Send", "Sync")
 
 
 def plain(markup: str) -> str:
@@ -27,20 +28,30 @@ def section(page: str, name: str) -> str:
     return rest.partition("<h2 id=")[0]
 
 
+def traits_of(name: str, markup: str) -> list[str]:
+    """Those that a type implements. Its page also lists the traits of other types that mention it."""
+    headers = re.findall(r'<h3 class="code-header">(.*?)</h3>', markup, re.DOTALL)
+    found = [re.match(rf"impl(?:<.*?>)? (.*) for {name}\b", plain(header)) for header in headers]
+    return [match[1] for match in found if match]
+
+
 def rust_items(docs: Path) -> Iterator[str]:
     pages = sorted((docs / "stampfold").glob("*.*.html"), key=lambda path: path.name.split(".")[1])
     if not pages:
         sys.exit(f"error: {docs} has no pages of stampfold; run cargo doc first")
     for path in pages:
         page = path.read_text(encoding="utf-8")
-        for declaration in re.findall(r'<pre class="rust item-decl">(.*?)</pre>', page, re.DOTALL):
-            yield plain(declaration)
+        # The page of an alias also shows the type that it stands for.
+        declaration = re.findall(r'<pre class="rust item-decl">(.*?)</pre>', page, re.DOTALL)[0]
         if path.name.startswith("type."):
+            yield plain(re.sub(r'<a [^>]*title="\w+ (core::[\w:]+)">\w+</a>', r"\1", declaration))
             continue
+        yield plain(declaration)
         for method in re.findall(r'<h4 class="code-header">(.*?)</h4>', section(page, "implementations"), re.DOTALL):
             yield "    " + plain(method)
-        headers = re.findall(r'<h3 class="code-header">(.*?)</h3>', section(page, "trait-implementations"), re.DOTALL)
-        traits = [re.sub(r"^impl(<.*?>)? | for .*", "", plain(header)) for header in headers]
+        name = path.name.split(".")[1]
+        traits = traits_of(name, section(page, "trait-implementations"))
+        traits += [auto for auto in traits_of(name, section(page, "synthetic-implementations")) if auto in THREAD_TRAITS]
         if traits:
             yield "    impl " + ", ".join(traits)
 

@@ -3,25 +3,34 @@
 //!
 //! A [`Pile`] is a strip of n stamps folded flat, written as the stamps from left to right.
 //!
-//! | To | Use |
-//! | --- | --- |
-//! | walk piles in order, from any rank | [`Listing::piles`], [`Listing::visit`] |
-//! | compute over billions of piles | [`Listing::par_batches`], [`Listing::batches`], [`Listing::shard`] |
-//! | write them to a buffer, a stream or a file | [`Listing::fill`], [`Listing::write`], [`Listing::generate`], [`Plan`] |
-//! | read and check a file | [`Dataset`], [`PileFile`], [`verify`] |
-//! | read piles from text, and draw them | [`PileReader`], [`Picture`] |
-//! | count | [`count`], [`terms`], [`Counter`] |
-//! | tally piles by a [`Statistic`], or pick them by a [`Condition`] | [`Listing::tally`], [`Listing::matching`], [`PileFile::tally`] |
-//! | rank, unrank and sample | [`Ranker`], [`SharedRanker`] |
+//! A [`Listing`] names some piles, and computes nothing until it is asked. Write them with [`Listing::send`], and count
+//! them by a [`Statistic`] with [`Listing::tally`]:
 //!
 //! ```
-//! use stampfold::{Kind, Listing};
+//! use stampfold::{Kind, Listing, Options, Output, Style};
 //!
-//! let piles: Vec<_> = Listing::new(Kind::Foldings, 4)?.piles()?.collect();
-//! assert_eq!(piles.len(), 16);
-//! assert_eq!(piles.iter().filter(|pile| pile.is(Kind::SemiMeanders)).count(), 10);
+//! let leaflets = Listing::new(Kind::Foldings, 6)?.matching("first=1".parse()?)?.matching("last=6".parse()?)?;
+//!
+//! let mut text = Vec::new();
+//! leaflets.send(Style::Text, &mut Output::to(&mut text), &Options::default())?;
+//! assert_eq!(text, b"1 2 3 4 5 6\n1 2 5 4 3 6\n1 4 3 2 5 6\n");
+//!
+//! let tally = leaflets.tally(&["descents".parse()?], &Options::default())?;
+//! assert_eq!((tally.get(&[0]), tally.get(&[2])), (1, 2));
 //! # Ok::<(), stampfold::Error>(())
 //! ```
+//!
+//! Every other way to write or to tally is one of those two, with another source or other arguments.
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | go through piles one by one | [`Listing::piles`] |
+//! | compute over billions of piles | [`Listing::par_batches`], [`Listing::shard`] |
+//! | store them, on one machine or many | [`Listing::generate`], [`Plan`] |
+//! | read and check a file | [`PileFile`], [`verify`] |
+//! | read piles from text, and draw them | [`PileReader`], [`Picture`] |
+//! | count | [`count`], [`terms`], and for long runs [`Counter`] |
+//! | rank, unrank and sample | [`Ranker`] |
 //!
 //! Turn off the default `cli` feature to leave out the command and its dependencies.
 

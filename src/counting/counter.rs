@@ -50,7 +50,7 @@ impl Counter {
         }))
     }
 
-    /// The piles of a listing by the values of some statistics, for [`run_tally`](Self::run_tally).
+    /// As [`Listing::tally`], with a work folder and shards. [`run_tally`](Self::run_tally) gives the result, and
     /// [`run`](Self::run) gives only their total, with the index `n`.
     ///
     /// All the semi-meanders of an order, by `children` or by `winding`, come from a sweep. All else is a walk.

@@ -116,8 +116,7 @@ impl Dataset {
         Listing { first_rank: self.header.first_rank, ..Listing::of(self.header.family) }.limit(self.len())
     }
 
-    /// Writes up to `limit` records from index `from`, and returns how many. Any file that is read
-    /// from its first record to its last must match its checksum, or the call fails when it gets there.
+    /// As [`PileFile::send`] on its [`piles`](Self::piles), for an encoding and a plain writer.
     pub fn write(
         &self,
         from: u64,

@@ -37,10 +37,7 @@ struct PlainWriter<'a, W: Write> {
 }
 
 impl Listing {
-    /// Writes the same bytes as [`write`](Self::write), the slow and plain way. Returns the number of piles.
-    ///
-    /// It runs on one thread. Only for a listing that starts past rank 0 does GenR run in jobs, as it does with
-    /// [`Options::algorithm`].
+    /// As [`send_plainly`](Self::send_plainly), for an encoding and a plain writer.
     pub fn write_plainly(
         &self,
         algorithm: Algorithm,
@@ -51,7 +48,10 @@ impl Listing {
         self.send_plainly(algorithm, encoding.into(), &mut Output::to(out), options)
     }
 
-    /// As [`write_plainly`](Self::write_plainly), in any style and to any [`Output`].
+    /// Writes the same bytes as [`send`](Self::send), the slow and plain way. Returns the number of piles.
+    ///
+    /// It runs on one thread. Only for a listing that starts past rank 0 does GenR run in jobs, as it does with
+    /// [`Options::algorithm`].
     pub fn send_plainly(&self, algorithm: Algorithm, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
         if algorithm == Algorithm::GenR && self.first_rank > 0 {
             return self.send(style, out, &options.with_algorithm(algorithm));

@@ -69,7 +69,7 @@ impl Ranker {
 }
 
 impl SharedRanker {
-    /// Writes the first `count` piles of [`Ranker::samples`], using every thread.
+    /// As [`send_samples`](Self::send_samples), for an encoding and a plain writer.
     pub fn write_samples(
         &self,
         seed: u64,
@@ -81,7 +81,7 @@ impl SharedRanker {
         self.send_samples(seed, count, encoding.into(), &mut Output::to(out), options)
     }
 
-    /// As [`write_samples`](Self::write_samples), to any [`Output`] and in any style but moves.
+    /// As [`Listing::send`](crate::Listing::send), for the first `count` piles of [`Ranker::samples`]. They have no moves.
     pub fn send_samples(&self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<()> {
         if style == Style::Moves {
             return Err(Error::Invalid("moves do not apply to samples, which are independent".into()));

@@ -8,7 +8,7 @@ use crate::pile::Encoding;
 use std::io::Write;
 
 impl Listing {
-    /// Writes the piles to `out` in order, using every thread. Returns the number of piles.
+    /// As [`send`](Self::send), for an encoding and a plain writer.
     ///
     /// ```
     /// use stampfold::{Encoding, Kind, Listing, Options};
@@ -22,7 +22,7 @@ impl Listing {
         self.send(encoding.into(), &mut Output::to(out), options)
     }
 
-    /// As [`write`](Self::write), in any style and to any [`Output`].
+    /// Writes the piles to `out` in Gray order, using every thread. Returns the number of piles. [`Output`] has an example.
     pub fn send(&self, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
         flow::send(self, &[], None, style, out, options)
     }
