@@ -120,3 +120,19 @@ fn closed_meanders_stretches_and_triangles_are_read_and_resumed() {
 fn a_seed_keeps_its_samples() {
     assert_eq!(Scratch::new().ok("sample foldings 24 --count 5 --seed 1"), include_str!("../fixtures/v1/samples.txt"));
 }
+
+/// Version 1 of a stretch has the words of its command, and version 2 a description. Each folder has one of two shards.
+#[test]
+fn a_walk_is_resumed_whatever_the_order_of_its_conditions() {
+    let tally = "tally foldings 9 --up-to mirror --by descents";
+    for release in ["release-3", "release-4"] {
+        for conditions in ["--where width<=5 --where first>1", "--where first>1 --where width<=5"] {
+            let scratch = fixtures(release);
+            scratch.refused(&format!("{tally} --where first>1 --work-dir two-conditions"), "an unfinished walk over");
+            let outcome = scratch.feed(&format!("{tally} {conditions} --work-dir two-conditions"), "");
+            let expected = scratch.ok(&format!("{tally} {conditions}"));
+            assert!(outcome.stderr.contains("resuming") && outcome.stdout == expected, "{outcome:?}");
+            assert!(scratch.ok("status two-conditions").contains("complete      true"));
+        }
+    }
+}

@@ -86,7 +86,7 @@ fn both_methods_count_every_family() {
 
 #[test]
 fn threads_and_kernel_change_nothing() {
-    for (threads, kernel) in [1, 5, 16].into_iter().zip(kernels()) {
+    for (threads, kernel) in [1, 5, 16, 3].into_iter().zip(kernels().collect::<Vec<_>>().into_iter().cycle()) {
         let options = Options::default().with_kernel(kernel);
         for (sequence, to) in [(Sequence::A000136, 35), (Sequence::A005316, 32)] {
             let found = with_threads(threads, || try_terms(sequence, to, &CountSettings::default(), &options));

@@ -14,8 +14,19 @@ fn shipped(name: &str) -> String {
 }
 
 #[test]
+fn every_related_sequence_has_its_first_published_terms() {
+    check_related_sequences(|_| vec![6, 8]);
+}
+
+/// Pruning depends on the target, so each target is a different sweep.
+#[test]
 #[ignore = "slow"]
-fn every_related_sequence_has_its_published_terms() {
+fn every_related_sequence_has_all_its_published_terms() {
+    check_related_sequences(|terms| (0..9).chain([terms - 1]).collect());
+}
+
+/// `targets` chooses some of the terms of a sequence, from their number.
+fn check_related_sequences(targets: fn(usize) -> Vec<usize>) {
     let scratch = Scratch::new();
     let rows = table("related-sequences.tsv");
     let listed = scratch.ok("terms --list");
@@ -27,8 +38,7 @@ fn every_related_sequence_has_its_published_terms() {
                 .map(|(index, term)| (index, format!("{index} {term}\n"))),
         );
         assert!(listed.contains(&format!("{}  {}  ", row[0], row[1])));
-        // Pruning depends on the target, so each target is a different sweep.
-        for last in (0..9).chain([lines.len() - 1]) {
+        for last in targets(lines.len()) {
             let expected: String = lines[..=last].iter().map(|(_, line)| line.as_str()).collect();
             assert_eq!(scratch.ok(&format!("terms {} --to {}", row[0], lines[last].0)), expected, "{}", row[0]);
             if last == 6 {

@@ -23,6 +23,8 @@ fn setting(name: &str) -> Option<u64> {
 
 fn soak(cases: u64) {
     let seed = setting("SEED").unwrap_or(19);
+    // Written past the test harness, which would hide it.
+    std::io::stderr().write_all(format!("soak: seed {seed}\n").as_bytes()).unwrap();
     let first = setting("FIRST").unwrap_or(0);
     let seconds = setting("SECONDS");
     let started = Instant::now();
@@ -33,7 +35,6 @@ fn soak(cases: u64) {
         unless_it_hangs(&format!("case {number} of seed {seed}, {name}"), move || case(&mut Draw::new(seed, number)));
         done += 1;
     }
-    // Written past the test harness, which would hide it.
     let line = format!("soak: {done} cases of seed {seed} in {} s\n", started.elapsed().as_secs());
     std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
