@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Shared by the test scripts, which source it.
 
+# `.ci/run` sets it to false, unless it is given --full. A script that is run by itself does all that it can.
+FULL_RUN=${FULL_RUN:-true}
+
 fail() {
     echo "FAILED: $*" >&2
     exit 1
@@ -58,12 +61,12 @@ use_rust_source() {
     export RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_BUILD_STD=std,panic_unwind
 }
 
-# Runs a command until it succeeds, for up to some seconds.
+# Runs a command until it succeeds, for up to some seconds. A long wait looks only once a second.
 wait_until() {
     local deadline=$((SECONDS + $1))
     shift
     until "$@"; do
         ((SECONDS < deadline)) || fail "timed out waiting for: $*"
-        sleep 0.01
+        sleep "$((SECONDS + 600 < deadline)).01"
     done
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds for 64-bit ARM, and runs the kernel suite and a dataset under qemu. That checks results, and not speed.
+# Builds for 64-bit ARM, and runs the kernel suite under qemu. That checks results, and not speed.
+# A full run also builds the command, and holds it against another build.
 # Usage: test-arm.sh STAMPFOLD     (an x86-64 build; needs rustup or Debian, and root or sudo)
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -19,6 +20,8 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc QEMU_
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64 CARGO_PROFILE_DEV_DEBUG=false
 
 STAMPFOLD_REQUIRE_KERNEL=neon cargo test --locked --target $target --lib -- kernel::tests::neon codec::tests
+$FULL_RUN || exit 0
+
 # With an example, the dependencies have the features of the tests, and are not built again.
 cargo build --locked --target $target --bin stampfold --example count_batches
 arm=(qemu-aarch64 "$CARGO_TARGET_DIR/$target/debug/stampfold" --quiet)

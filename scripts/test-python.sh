@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Builds the wheel, installs it in a fresh environment outside the checkout, and checks it there.
-# Then installs from the source package and from a git URL.
+# A full run then installs from the source package and from a git URL.
+# Usage: test-python.sh [COPY]     It leaves a copy of the wheel's command there.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # shellcheck source=scripts/common.sh
 source scripts/common.sh
 checkout=$PWD
+copy=${1:+$(realpath -m "$1")}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$checkout/target}
@@ -16,6 +18,10 @@ export PATH=$scratch/env/bin:$PATH
 pip install --quiet build pytest 'mypy>=1.18,<3' typing-extensions distributed pandas polars
 python -m build --wheel --outdir dist "$checkout" >build.log 2>&1 || fail "$(cat build.log)"
 pip install --quiet dist/stampfold-*-cp310-abi3-*.whl
+if [[ -n $copy ]]; then
+    install -D env/bin/stampfold "$copy.partial"
+    mv "$copy.partial" "$copy"
+fi
 
 pytest --quiet -p no:cacheprovider "$checkout/python/tests"
 (cd "$checkout" && mypy --cache-dir "$scratch/cache" python/stampfold && mypy --cache-dir "$scratch/cache" python/backend scripts examples)
@@ -27,6 +33,8 @@ echo "python: the wheel passes, and Dask's tally equals the Rust example's"
 python -m build --sdist --outdir dist "$checkout" >build.log 2>&1 || fail "$(cat build.log)"
 without_rust=$(PATH=$scratch/env/bin:/nowhere pip install --no-cache-dir dist/stampfold-*.tar.gz 2>&1) && fail "it built without Rust"
 [[ $without_rust == *rustup.rs* && $without_rust != *Traceback* ]] || fail "no advice without Rust: $without_rust"
+
+$FULL_RUN || exit 0
 
 # Only the packaging is in question from here on, so the builds are not optimised.
 export CARGO_TARGET_DIR=$CARGO_TARGET_DIR/unoptimised CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
