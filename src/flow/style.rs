@@ -17,7 +17,7 @@ named_enum! {
         Packed = "packed",
         /// The first pile as text, and then one line for each [`Step`](crate::Step).
         Moves = "moves",
-        /// For closed meanders: a line for each, as [`Pile::to_arches`] writes it.
+        /// For closed meanders: a line for each, as [`Pile::to_arches`](crate::Pile::to_arches) writes it.
         Arches = "arches",
     }
 }
