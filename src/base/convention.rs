@@ -15,7 +15,7 @@ named_enum! {
         IndexColumn = "index-column",
         /// The piles are closed meanders, so each has a closing arch too.
         Closed = "closed",
-        /// Each line is a closed meander, as two words of brackets.
+        /// Closed meanders are given by their arches above and below: as brackets, as 1 and 0, or as pairs.
         Arches = "arches",
     }
 }

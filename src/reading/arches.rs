@@ -1,7 +1,8 @@
-//! Closed meanders as lines of two bracket words. In the grammar of piles, those brackets would be lists.
+//! Closed meanders as their two sides, on one line or on two. In the grammar of piles, those brackets would be lists.
 
 use super::Item;
-use super::convention::Conventions;
+use super::convention::{Convention, Conventions, Fault};
+use super::sides::{self, is_a_mark};
 use crate::pile::Pile;
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -13,36 +14,70 @@ pub(super) struct ArchLines<'a> {
     conventions: Conventions,
     pub line: u64,
     follows_carriage_return: bool,
+    has_data: bool,
+    /// A side that stood alone, with its line.
+    above: Option<(u64, String)>,
+    /// It comes after the fault of such a side.
+    held: Option<(u64, Item)>,
 }
 
 impl<'a> ArchLines<'a> {
     pub fn new(source: Box<dyn Read + Send + 'a>, conventions: Conventions) -> Self {
-        Self { source: BufReader::new(source), conventions, line: 0, follows_carriage_return: false }
+        Self {
+            source: BufReader::new(source),
+            conventions,
+            line: 0,
+            follows_carriage_return: false,
+            has_data: false,
+            above: None,
+            held: None,
+        }
     }
 
     /// As `Text::next`.
     pub fn next(&mut self, may_wait: impl Fn() -> bool) -> io::Result<Option<(u64, Item)>> {
         loop {
+            if self.held.is_some() {
+                return Ok(self.held.take());
+            }
             if self.source.buffer().is_empty() && !may_wait() {
                 return Ok(Some((self.line, Item::Later)));
             }
-            let Some(line) = self.read_line()? else { return Ok(None) };
+            let Some(line) = self.read_line()? else { return Ok(self.lone_side()) };
             let line = String::from_utf8_lossy(&line);
-            let is_a_mark = |letter: char| letter.is_whitespace() || ",;|\"'\u{FEFF}\u{1A}".contains(letter);
-            let uncommented = line.split('#').next().unwrap_or_default();
-            let fields: Vec<&str> = uncommented.split(is_a_mark).filter(|field| !field.is_empty()).collect();
-            if fields.is_empty() || std::mem::take(&mut self.conventions.header) {
+            let mut text = line.split('#').next().unwrap_or_default();
+            if text.chars().all(is_a_mark) || is_a_fence(text) || std::mem::take(&mut self.conventions.header) {
                 continue;
             }
-            let item = match fields[self.conventions.index_column.into()..] {
-                [above, below] => Pile::from_arches(above, below)
-                    .map_or_else(|error| Item::Fault(error.to_string().into()), Item::Pile),
-                _ => Item::Fault(
-                    format!("{:?} is not two words of brackets, as in (()) ()()", uncommented.trim()).into(),
-                ),
+            if self.conventions.index_column {
+                text = text.trim_start_matches(is_a_mark).trim_start_matches(|letter| !is_a_mark(letter));
+            }
+
+            let is_first = !std::mem::replace(&mut self.has_data, true);
+            let pile = match sides::of_line(text).as_deref() {
+                _ if is_first && text.contains(char::is_alphabetic) && !text.contains('(') => {
+                    Err(Fault { cause: not_two_sides(text), hints: vec![Convention::Header] })
+                }
+                Ok([side]) => match self.above.take() {
+                    Some((_, above)) => pile_of(&above, side),
+                    None => {
+                        self.above = Some((self.line, side.clone()));
+                        continue;
+                    }
+                },
+                Ok([above, below]) => pile_of(above, below),
+                Ok(_) => Err(not_two_sides(text).into()),
+                Err(cause) => Err(cause.into()),
             };
-            return Ok(Some((self.line, item)));
+            self.held = Some((self.line, pile.map_or_else(Item::Fault, Item::Pile)));
+            if self.above.is_some() {
+                return Ok(self.lone_side());
+            }
         }
+    }
+
+    fn lone_side(&mut self) -> Option<(u64, Item)> {
+        self.above.take().map(|(line, side)| (line, Item::Fault(not_two_sides(&side).into())))
     }
 
     /// A line ends with LF, CRLF or CR.
@@ -63,4 +98,16 @@ impl<'a> ArchLines<'a> {
         }
         Ok((!line.is_empty()).then_some(line))
     }
+}
+
+fn pile_of(above: &str, below: &str) -> Result<Pile, Fault> {
+    Pile::from_arches(above, below).map_err(|error| error.to_string().into())
+}
+
+fn not_two_sides(text: &str) -> String {
+    format!("{:?} is not two words of brackets, as in (()) ()(), or two sides in some other form", text.trim())
+}
+
+fn is_a_fence(line: &str) -> bool {
+    line.trim().strip_prefix("```").is_some_and(|language| language.chars().all(char::is_alphabetic))
 }

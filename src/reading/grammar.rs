@@ -237,6 +237,9 @@ impl Grammar {
             return Ok(());
         }
         self.row.add(gap, field, self.conventions, &mut self.found);
+        if self.row.len() > MAX_ORDER {
+            return fault(format!("a pile has 1 to {MAX_ORDER} stamps, and this has more"));
+        }
         Ok(())
     }
 

@@ -5,6 +5,7 @@ mod bytes;
 mod convention;
 mod grammar;
 mod row;
+mod sides;
 mod source;
 mod text;
 mod tokens;

@@ -31,8 +31,6 @@ pub(super) struct Row {
     numbers: Vec<Field>,
     /// The gap before each of them but the first.
     gaps: Vec<Gap>,
-    /// With the numbers that were not kept.
-    len: usize,
     parting: Option<Parting>,
 }
 
@@ -40,7 +38,7 @@ type Found = Vec<Result<Pile, Fault>>;
 
 impl Row {
     pub fn len(&self) -> usize {
-        self.len
+        self.numbers.len()
     }
 
     pub fn add(&mut self, gap: Gap, number: Field, conventions: Conventions, found: &mut Found) {
@@ -49,12 +47,9 @@ impl Row {
             Some(Parting::At(parting)) if gap >= parting => self.end_pile(conventions, found),
             _ => {}
         }
-        self.len += 1;
-        if self.numbers.len() <= MAX_ORDER {
-            self.gaps.extend((!self.numbers.is_empty()).then_some(gap));
-            self.numbers.push(number);
-        }
-        if self.parting.is_none() && self.len == MAX_ORDER + 1 {
+        self.gaps.extend((!self.numbers.is_empty()).then_some(gap));
+        self.numbers.push(number);
+        if self.parting.is_none() && self.len() == MAX_ORDER + 1 {
             self.part_a_long_row(conventions, found);
         }
     }
@@ -63,7 +58,7 @@ impl Row {
         if let Some(last) = self.numbers.last_mut() {
             *last = last.without_full_stop();
         }
-        if self.parting.is_none() && self.len <= MAX_ORDER {
+        if self.parting.is_none() && self.len() <= MAX_ORDER {
             self.parting = self.find_parting(conventions, true);
             self.pass_on_whole_piles(conventions, found);
         }
@@ -95,22 +90,18 @@ impl Row {
         }
         let numbers = std::mem::take(&mut self.numbers);
         let gaps = std::mem::take(&mut self.gaps);
-        self.len = 0;
         for (gap, number) in [Gap::Hyphen].into_iter().chain(gaps).zip(numbers) {
             self.add(gap, number, conventions, found);
         }
     }
 
     fn end_pile(&mut self, conventions: Conventions, found: &mut Found) {
-        if self.len > MAX_ORDER + 1 {
-            found.push(Err(format!("a pile has 1 to {MAX_ORDER} stamps, not {}", self.len).into()));
-        } else if self.gaps.contains(&Gap::Hyphen) && self.gaps.iter().any(|&gap| gap != Gap::Hyphen) {
+        if self.gaps.contains(&Gap::Hyphen) && self.gaps.iter().any(|&gap| gap != Gap::Hyphen) {
             found.push(Err("only some of the stamps are joined by hyphens, as in a list of arches or ranges".into()));
-        } else if self.len > 0 {
+        } else if self.len() > 0 {
             found.push(conventions.read(&self.numbers));
         }
         self.numbers.clear();
         self.gaps.clear();
-        self.len = 0;
     }
 }

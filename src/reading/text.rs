@@ -6,6 +6,7 @@ use super::Item;
 use super::bytes::{Bytes, VIEW_BYTES};
 use super::convention::{Convention, Conventions, Fault};
 use super::grammar::{CYCLE, Grammar, Stop};
+use super::sides;
 use super::tokens::{self, Field, Token, Tokens};
 use crate::pile::{MAX_ORDER, Pile};
 use std::collections::VecDeque;
@@ -25,6 +26,10 @@ pub(super) struct Text<'a> {
     statement: (u64, Vec<u8>),
     /// The line is so long that some of its piles have been passed on already.
     is_paused: bool,
+    /// The line has a fault, which is reported before the rest of it is awaited.
+    is_bad: bool,
+    /// Whether the statement is all of its line.
+    is_short: bool,
     awaits_header: bool,
     has_data: bool,
     /// The order of the last pile that the grammar read.
@@ -45,6 +50,8 @@ impl<'a> Text<'a> {
             line: 0,
             statement: (0, Vec::new()),
             is_paused: false,
+            is_bad: false,
+            is_short: true,
             awaits_header: conventions.header,
             has_data: false,
             last_n: None,
@@ -77,6 +84,7 @@ impl<'a> Text<'a> {
     fn plain_line(&mut self) -> Option<Pile> {
         if !self.has_data
             || self.is_paused
+            || self.is_bad
             || self.conventions.index_column
             || self.grammar.is_inside_list()
             || !self.ready.is_empty()
@@ -110,6 +118,11 @@ impl<'a> Text<'a> {
     }
 
     fn read_line(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.is_bad) {
+            self.tokens.skip_bad_line()?;
+            self.end_line();
+            return Ok(());
+        }
         let is_whole = !self.is_paused && !self.grammar.is_inside_list();
         self.line += u64::from(!self.is_paused);
         let begun = if is_whole { self.begin_line() } else { Ok(()) };
@@ -121,19 +134,17 @@ impl<'a> Text<'a> {
             Err(Stop::Fatal(error)) => return Err(error),
             Err(Stop::Fault(fault)) => {
                 self.grammar.reset();
-                self.tokens.skip_line()?;
+                self.is_bad = true;
                 vec![Err(fault)]
             }
         };
+        let is_one_line = is_whole && self.is_short && !self.is_paused && !self.grammar.is_inside_list();
+        let line = &self.statement.1;
         match &found[..] {
-            [Err(fault)]
-                if is_whole
-                    && fault.cause != CYCLE
-                    && !self.is_paused
-                    && !self.grammar.is_inside_list()
-                    && is_mostly_words(&self.statement.1) =>
-            {
-                self.take_title()
+            [Err(fault)] if is_one_line && fault.cause != CYCLE && is_mostly_words(line) => self.take_title(),
+            _ if is_one_line && found.iter().any(Result::is_err) && sides::are_in(line) => {
+                let cause = "these look like the arches of a closed meander, and not like piles".into();
+                self.take(self.line, Err(Fault { cause, hints: vec![Convention::Arches] }));
             }
             _ => {
                 for outcome in found {
@@ -141,13 +152,19 @@ impl<'a> Text<'a> {
                 }
             }
         }
-        if !self.is_paused && !self.tokens.bytes.end_line() {
+        if !self.is_paused && !self.is_bad {
+            self.end_line();
+        }
+        Ok(())
+    }
+
+    fn end_line(&mut self) {
+        if !self.tokens.bytes.end_line() {
             self.is_at_end = true;
             if let Some(fault) = self.grammar.unclosed() {
                 self.take(self.statement.0, Err(fault));
             }
         }
-        Ok(())
     }
 
     /// `n = 12` and `Total = 1` are common, so a short value is taken for a pile only among piles as short.
@@ -165,6 +182,8 @@ impl<'a> Text<'a> {
         let view = self.tokens.bytes.view()?;
         let text = tokens::trim_start(view);
         self.statement.0 = self.line;
+        // What is out of view could be a pile, so a long line is never taken for a decoration or a title.
+        self.is_short = view.len() < VIEW_BYTES;
         text[..text.len().min(VIEW_BYTES)].clone_into(&mut self.statement.1);
         // The paper's programs ask two questions without a line feed, so the first pile shares their line.
         // In a copy of a terminal the questions have lines of their own, and what follows each is the answer.
@@ -173,9 +192,9 @@ impl<'a> Text<'a> {
             text.starts_with(b"ENTER n:").then(|| view.windows(LAST_WORDS.len()).position(|words| words == LAST_WORDS));
         match frame {
             Some(Some(at)) => self.tokens.bytes.consume(at + LAST_WORDS.len()),
-            _ if frame.is_some() || text.starts_with(b"Enter selection #") || is_decoration(text) => {
-                self.tokens.skip_line()?
-            }
+            _ if !self.is_short => {}
+            Some(None) if held_pile_len(text, self.conventions) <= 2 => self.tokens.skip_line()?,
+            _ if text.starts_with(b"Enter selection #") || is_decoration(view) => self.tokens.skip_line()?,
             _ => {}
         }
         if self.awaits_header && !matches!(self.tokens.peek(0)?, Token::LineEnd) {
@@ -251,11 +270,15 @@ impl<'a> Text<'a> {
 
 /// A Markdown fence, the rule under the head of a Markdown table, or the heads of an R matrix's columns.
 fn is_decoration(line: &[u8]) -> bool {
-    let is_made_of = |letters: &[u8]| line.iter().all(|byte| letters.contains(byte));
-    line.starts_with(b"```")
-        || line.contains(&b'|') && line.contains(&b'-') && is_made_of(b"|-:+ \t")
-        || line.split(u8::is_ascii_whitespace).all(|word| word.is_empty() || word.starts_with(b"[,"))
-            && is_made_of(b"[,]0123456789 \t")
+    let is_a_head = |word: &[u8]| {
+        let number = word.strip_prefix(b"[,").and_then(|rest| rest.strip_suffix(b"]"));
+        word.is_empty() || number.is_some_and(|number| number.iter().all(u8::is_ascii_digit))
+    };
+    let text = tokens::trim_start(line);
+    line[..line.len() - text.len()].windows(3).any(|marks| marks == b"```")
+        && !tokens::fields(text).any(|field| is_number(&field))
+        || text.contains(&b'|') && text.contains(&b'-') && text.iter().all(|byte| b"|-:+ \t".contains(byte))
+        || text.split(u8::is_ascii_whitespace).all(is_a_head)
 }
 
 fn skipped(title: &[u8]) -> Item {

@@ -7,6 +7,8 @@ use std::io;
 /// More than any number needs, even as `numpy.savetxt` writes it.
 const MAX_FIELD_BYTES: usize = 60;
 
+const MAX_SKIPPED_BYTES: usize = 16 << 20;
+
 /// The start of a run of characters that nothing parts.
 #[derive(Clone, Copy)]
 pub(super) struct Field {
@@ -85,7 +87,7 @@ pub(super) struct Tokens<'a> {
 /// joined, and DOS ends a file with Ctrl-Z.
 fn blank_len(text: &[u8]) -> Option<usize> {
     match *text.first()? {
-        b' ' | b'\t' | 0x0B | 0x0C | 0x1A | b'"' | b'\'' | b'$' => Some(1),
+        b' ' | b'\t' | 0x0B | 0x0C | 0x1A | b'"' | b'\'' | b'`' | b'$' => Some(1),
         ..0x80 => None,
         _ => {
             let first = text[..text.len().min(4)].utf8_chunks().next()?.valid().chars().next()?;
@@ -219,6 +221,20 @@ impl<'a> Tokens<'a> {
     /// Passes tokens that `peek` has seen.
     pub fn skip(&mut self, tokens: usize) {
         self.ahead.drain(..tokens.min(self.ahead.len()));
+    }
+
+    /// Goes to the end of a line that has a fault. One that never ends must not keep the reader for ever.
+    pub fn skip_bad_line(&mut self) -> io::Result<()> {
+        self.ahead.clear();
+        let mut skipped = 0;
+        while let len @ 1.. = refuse_binary(self.bytes.view()?)?.len() {
+            self.bytes.consume(len);
+            skipped += len;
+            if skipped > MAX_SKIPPED_BYTES {
+                return Err(io::Error::new(io::ErrorKind::InvalidData, "the rest of this line is too long to skip"));
+            }
+        }
+        Ok(())
     }
 
     /// Goes to the end of the line.

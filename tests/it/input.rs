@@ -314,3 +314,114 @@ fn conventions_are_never_guessed_but_named() {
         assert!(outcome.stderr.contains(said), "{text}: {outcome:?}");
     }
 }
+
+#[test]
+fn arches_are_read_as_others_write_them() {
+    let scratch = Scratch::new();
+    for text in [
+        "()(()) (())()",
+        "(\"()(())\", \"(())()\")",
+        "['()(())', '(())()']\r\n",
+        "()(())\n(())()\n",
+        "101100 110010",
+        "1, 0, 1, 1, 0, 0\n1, 1, 0, 0, 1, 0\n",
+        "([1, 0, 1, 1, 0, 0], [1, 1, 0, 0, 1, 0])",
+        "[(1, 2), (3, 6), (4, 5)]\n[(1, 4), (2, 3), (5, 6)]\n",
+        "\"[(0,1),(2,5),(3,4)]\",\"[(3,0),(1,2),(4,5)]\"",
+        "```\n{{1, 2}, {3, 6}, {4, 5}}\n{{1, 4}, {2, 3}, {5, 6}}\n```",
+    ] {
+        assert_eq!(scratch.feed("cat - --arches", text).stdout, "1 6 5 2 3 4\n", "{text}");
+        let without_flag = scratch.feed("check", text);
+        assert!(without_flag.stdout.is_empty() && without_flag.stderr.contains("see --arches"), "{without_flag:?}");
+    }
+    for (text, cause) in [
+        ("above,below\n()(()),(())()", "see --header"),
+        ("[(1, 3), (2, 4)]\n[(1, 2), (3, 4)]", "line 1: the arches (1, 3) and (2, 4) cross"),
+        ("[(1, 2), (4, 5)]", "no arch ends at place 3"),
+        ("[(1, 2, 3)]", "is not a pair"),
+        ("()()\n()() (())\n(())", "line 1: \"()()\" is not two words"),
+        ("1100 1100", "make 2 loops"),
+    ] {
+        let outcome = scratch.feed("rank closed-meanders --arches", text);
+        assert!(outcome.code == Some(1) && outcome.stderr.contains(cause), "{text}: {outcome:?}");
+    }
+}
+
+#[test]
+fn a_line_without_end_is_refused() {
+    for (letter, cause) in [(&b"1 "[..], "a pile has 1 to 64 stamps"), (b"x ", "not a stamp number")] {
+        struct Endless(&'static [u8], usize);
+        impl std::io::Read for Endless {
+            fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+                for byte in buffer.iter_mut() {
+                    *byte = self.0[self.1 % self.0.len()];
+                    self.1 += 1;
+                }
+                Ok(buffer.len())
+            }
+        }
+        let mut blocks = stampfold::PileReader::new(Endless(letter, 0), "endless", &[]).unwrap();
+        assert!(blocks.next().unwrap().unwrap().fault().unwrap().to_string().contains(cause));
+        assert!(blocks.next().unwrap().unwrap_err().to_string().contains("too long to skip"));
+    }
+}
+
+proptest::proptest! {
+    #![proptest_config(seeded(1500))]
+
+    /// Only a comment, or the verdict of `check`, may hide what follows it on a line.
+    #[test]
+    fn whatever_decorates_a_pile_it_is_read_refused_or_noted(
+        before in proptest::collection::vec(0..DECORATIONS.len(), 0..4),
+        after in proptest::collection::vec(0..DECORATIONS.len(), 0..3),
+        times in proptest::sample::select(&[1, 1, 1, 2, 4096, 9000][..]),
+        pile in proptest::sample::select(&["1 4 2 3", "1423", "[1, 4, 2, 3]", "1,4,2,3"][..]),
+        is_first: bool,
+    ) {
+        let join = |chosen: &[usize]| String::from_iter(chosen.iter().map(|&nth| DECORATIONS[nth]));
+        let lead = before.first().map_or("", |&nth| DECORATIONS[nth]).repeat(times - 1);
+        let line = format!("{lead}{} {pile} {}\n", join(&before), join(&after));
+        let text = if is_first { format!("{line}2 3 4 1\n") } else { format!("2 3 4 1\n{line}") };
+        let is_accounted_for = stampfold::PileReader::new(text.as_bytes(), "text", &[]).map_or(true, |mut blocks| {
+            blocks.any(|block| block.map_or(true, |block| {
+                block.fault().is_some() || block.note().is_some() || block.piles().iter().any(|pile| **pile == [1, 4, 2, 3])
+            }))
+        });
+        proptest::prop_assert!(is_accounted_for, "{:?}", &line[line.len().saturating_sub(80)..]);
+    }
+}
+
+const DECORATIONS: &[&str] = &[
+    " ",
+    "\t",
+    "\u{A0}",
+    "\u{FEFF}",
+    "```",
+    "`",
+    "```text",
+    "\"",
+    "$",
+    "|",
+    "|---",
+    "---",
+    "[,1]",
+    "[,",
+    "]",
+    "[",
+    "(",
+    ")",
+    "ENTER n:",
+    "word",
+    "x =",
+    "7.",
+    "n = 4",
+    "Total =",
+    "\\hline",
+    "\\begin{array}",
+    "\\\\",
+    ">",
+    "*",
+    ";",
+    ".",
+    "[1]",
+];

@@ -24,7 +24,7 @@ pub struct Notation {
     #[arg(long)]
     closed: bool,
 
-    /// Each line is a closed meander, as two words of brackets: its arches above and below
+    /// Closed meanders are given by their arches above and below: as brackets, as 1 and 0, or as pairs
     #[arg(long, conflicts_with = "zero_based")]
     arches: bool,
 }
