@@ -96,7 +96,7 @@ impl Input {
         }
         let header = header?;
         let path = opened.path.clone();
-        let medium = opened.into_medium(header.file_bytes())?;
+        let medium = opened.into_medium(HEADER_BYTES as u64, header.file_bytes())?;
         Ok(PileFile::of_fold_files(&path, header, [FoldFile { path: path.clone(), medium, header }]))
     }
 }

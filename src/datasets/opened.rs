@@ -1,8 +1,8 @@
 //! A file or a pipe of which only the first bytes have been read.
 
-use crate::base::error::{At, Result};
+use crate::base::error::{At, Error, Result};
 use crate::datasets::files::header::MAGIC;
-use crate::datasets::files::{Medium, check_length, npy};
+use crate::datasets::files::{MAX_DATASET_BYTES, Medium, check_length, npy};
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -53,10 +53,18 @@ impl Opened {
         Ok(Self { file: copy, is_pipe: false, ..self })
     }
 
-    /// A file must have `len` bytes. A pipe shows that only at its end.
-    pub(super) fn into_medium(self, len: u128) -> Result<Medium> {
+    /// A file must have `len` bytes, of which the first `offset` are no records. A pipe shows that only at its end.
+    pub(super) fn into_medium(self, offset: u64, len: u128) -> Result<Medium> {
         if self.is_pipe {
-            return Ok(Medium::pipe(self.start, self.file, len));
+            if len > MAX_DATASET_BYTES.into() {
+                return Err(Error::bad_file(&self.path, format!("impossible header: it calls for {len} bytes")));
+            }
+            let medium = Medium::pipe(self.start, self.file, len);
+            if len == offset.into() {
+                // No record will lead anyone to its end.
+                medium.read_at(&self.path, offset, &mut [])?;
+            }
+            return Ok(medium);
         }
         check_length(&self.file, &self.path, len)?;
         Ok(Medium::File(self.file))

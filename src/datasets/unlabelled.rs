@@ -64,7 +64,7 @@ pub(super) fn of_array(mut opened: Opened, is_exact: bool) -> Result<PileFile> {
     if layout.is_by_columns {
         opened = opened.stored()?;
     }
-    let medium = opened.into_medium(len)?;
+    let medium = opened.into_medium(offset, len)?;
     Ok(PileFile { layout, offset, ..PileFile::of_records(path, medium, Format::Npy, n, count, None) })
 }
 

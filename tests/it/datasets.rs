@@ -233,3 +233,22 @@ fn arrays_are_read_as_numpy_and_pandas_save_them() {
     scratch.write("loose.txt", "1, 2, 3\n");
     scratch.refused("verify loose.txt", "`check` and `cat` read looser text");
 }
+
+#[test]
+fn a_pipe_is_trusted_no_more_than_a_file() {
+    let scratch = Scratch::new();
+    let array = scratch.generate(listing(Kind::Foldings, 4, None), "a.npy");
+    let shape_at = array.windows(3).position(|bytes| bytes == b"(16").unwrap() + 1;
+    for (rows, cause) in [(0, "extended"), ((1u64 << 62) + 3, "calls for 18446744073709551756 bytes")] {
+        let shape = format!("{rows}, 4), }}");
+        let mut bytes = array.clone();
+        bytes[shape_at..127].fill(b' ');
+        bytes[shape_at..][..shape.len()].copy_from_slice(shape.as_bytes());
+        scratch.write("bad.npy", &bytes);
+        for command in ["cat @", "cat @ --from 4611686018427387904", "tally @ --by first", "check @"] {
+            scratch.refused(&command.replace('@', "bad.npy"), cause);
+            let piped = scratch.feed(&command.replace('@', "-"), &bytes);
+            assert!(piped.code == Some(1) && piped.stderr.contains(cause), "{command}: {piped:?}");
+        }
+    }
+}
