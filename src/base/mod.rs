@@ -8,6 +8,7 @@ pub(crate) mod error;
 pub(crate) mod inlining;
 pub(crate) mod monitor;
 pub(crate) mod named;
+pub(crate) mod number;
 pub(crate) mod records;
 pub(crate) mod shard;
 pub(crate) mod simd;

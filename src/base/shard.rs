@@ -1,6 +1,7 @@
 //! One of several equal shares of some work.
 
 use crate::base::error::{Error, Result};
+use crate::base::number::whole_number;
 use std::fmt;
 use std::ops::Range;
 
@@ -55,8 +56,11 @@ impl std::str::FromStr for Shard {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers =
-            text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+        let numbers = text.split_once('/').and_then(|(index, count)| {
+            whole_number(index.trim().trim_start_matches('+'))
+                .ok()
+                .zip(whole_number(count.trim().trim_start_matches('+')).ok())
+        });
         let (index, count) = numbers
             .ok_or_else(|| Error::Invalid(format!("a shard is two whole numbers I/K, such as 0/8, not {text:?}")))?;
         Self::new(index, count)

@@ -2,6 +2,7 @@
 
 use super::Statistic;
 use crate::base::error::{Error, Result};
+use crate::base::number::whole_number;
 use crate::pile::{Kind, MAX_ORDER};
 use std::fmt;
 
@@ -141,7 +142,7 @@ impl std::str::FromStr for Condition {
             }
         } else {
             let cause = "must end with a statistic, or a whole number from 0 to 4294967295";
-            Operand::Number(right.parse().map_err(|_| refusal(cause))?)
+            Operand::Number(whole_number(right.trim_start_matches('+')).map_err(|_| refusal(cause))?)
         };
         Ok(Self { left, comparison, right })
     }

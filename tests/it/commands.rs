@@ -209,3 +209,15 @@ fn long_work_logs_plain_lines_and_takes_its_threads_from_slurm() {
         assert!(line.starts_with(expected) && !line.contains('\x1B'), "{line}");
     }
 }
+
+#[test]
+fn every_number_takes_every_form_and_messages_name_the_real_fault() {
+    let scratch = Scratch::new();
+    let plain = scratch.ok("list foldings 12 --shard 100/1000 --where total-width<1000 --where inversions>=10");
+    let written = scratch.ok("list foldings 12 --shard 1e2/1,000 --where total-width<10^3 --where inversions>=1_0");
+    assert!(written == plain && !plain.is_empty());
+    scratch.refused("tally a.txt b.txt --by first", "this takes one file");
+    scratch.refused("draw a.txt b.txt", "this takes one file");
+    scratch.refused("tally foldings 65 --by first", "n must be from 1 to 64");
+    assert!(!scratch.refused("count foldings 50 --where first<last", "beyond reach").contains("limit"));
+}

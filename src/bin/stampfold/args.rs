@@ -22,6 +22,16 @@ pub fn order(text: &str) -> Result<usize> {
         .with_context(|| format!("n must be from 1 to {MAX_ORDER}"))
 }
 
+/// For the commands whose first argument may also be a file.
+pub fn order_after_a_kind(text: &str) -> Result<usize> {
+    let is_a_number = text.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit());
+    anyhow::ensure!(
+        is_a_number && !std::path::Path::new(text).exists() || order(text).is_ok(),
+        "this takes one file, or a kind and its number of stamps; to read several texts, join them with the system's `cat`"
+    );
+    order(text)
+}
+
 pub fn threads(text: &str) -> Result<usize> {
     let threads = number(text).ok().filter(|threads| (1..=MAX_THREADS).contains(threads));
     threads.with_context(|| format!("the number of threads must be from 1 to {MAX_THREADS}, not {text:?}"))

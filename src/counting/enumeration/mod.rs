@@ -48,7 +48,8 @@ impl Walk {
         let question = listing.question(by, memory)?;
         if listing.family.n > MAX_WALKED_ORDER && listing.end_rank.is_none() && listing.limit.is_none() {
             return Err(Error::OutOfReach(format!(
-                "walking all of {listing} is beyond reach: that stops at n = {MAX_WALKED_ORDER}; give a limit"
+                "walking all of {listing} is beyond reach: that stops at n = {MAX_WALKED_ORDER}{}",
+                if by.is_empty() { "" } else { "; give a limit" }
             )));
         }
         if listing == Listing::new(Kind::Foldings, listing.family.n)? {

@@ -25,7 +25,7 @@ pub struct Draw {
     file: Option<PathBuf>,
 
     /// The listing's number of stamps
-    #[arg(value_parser = args::order)]
+    #[arg(value_parser = args::order_after_a_kind)]
     n: Option<usize>,
 
     #[command(flatten)]

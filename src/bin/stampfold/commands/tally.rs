@@ -25,7 +25,7 @@ pub struct Tally {
     file: Option<OsString>,
 
     /// After a kind: the number of stamps, from 1 to 64
-    #[arg(value_parser = args::order, allow_negative_numbers = true)]
+    #[arg(value_parser = args::order_after_a_kind, allow_negative_numbers = true)]
     n: Option<usize>,
 
     /// Statistics, parted by commas; --list shows them all
