@@ -82,7 +82,7 @@ pub use statistics::{Condition, Statistic, Tally};
 #[doc(hidden)]
 pub use base::number::whole_number;
 #[doc(hidden)]
-pub use base::sys::{Bell, MAX_THREADS, available_memory, default_threads};
+pub use base::sys::{Bell, MAX_THREADS, Pool, affordable_threads, available_memory, default_threads};
 #[doc(hidden)]
 pub use datasets::{Bookmark, Input, Label, misleading_name};
 #[doc(hidden)]

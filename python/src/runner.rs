@@ -1,9 +1,9 @@
 //! Long calls: off the GIL, on threads of their own, watched by the calling thread.
 
 use crate::errors::{exception, named};
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyRuntimeWarning};
+use pyo3::exceptions::{PyRuntimeError, PyRuntimeWarning};
 use pyo3::prelude::*;
-use stampfold::{Bell, CountSettings, Monitor, Options};
+use stampfold::{Bell, CountSettings, Monitor, Options, Pool};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{TryRecvError, channel};
@@ -74,8 +74,7 @@ impl Runner {
         let bell = &Bell::default();
         let (sender, receiver) = channel();
         let outcome = py.detach(move || {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-            let pool = pool.map_err(|error| PyOSError::new_err(format!("cannot start the threads: {error}")))?;
+            let pool = Pool::new(self.threads).map_err(exception)?;
             pool.in_place_scope(|scope| {
                 scope.spawn(move |_| {
                     drop(sender.send(work(&Options::default().with_monitor(watch))));

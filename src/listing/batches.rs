@@ -4,7 +4,7 @@ use super::batch::BatchMaker;
 use super::{Batch, Listing};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::{Monitor, Unwatched};
-use crate::base::sys::Bell;
+use crate::base::sys::{Bell, Pool};
 use crate::jobs::{Expander, Job, Options, Pipeline};
 use crate::pile::Encoding;
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
@@ -48,8 +48,7 @@ impl Listing {
             let outcome = listing.send_batches(pipeline, &maker, &reader, &detached.with_monitor(&*monitor));
             reader.send(Message::End(outcome));
         };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).panic_handler(drop);
-        let pool = pool.build().map_err(|error| Error::OutOfReach(format!("cannot start the threads: {error}")))?;
+        let pool = Pool::new(rayon::current_num_threads())?;
         // This task waits for the reader, but in a pool that nothing else can use.
         pool.spawn(produce);
 
@@ -106,8 +105,8 @@ impl Reader {
 struct Producer {
     messages: Receiver<Message>,
     bell: Arc<Bell>,
-    /// Its threads end when this is dropped.
-    _pool: rayon::ThreadPool,
+    /// It is dropped last, as that waits for its threads.
+    _pool: Pool,
 }
 
 /// The iterator of [`Listing::batches`]. Dropping it stops its threads.

@@ -166,3 +166,55 @@ fn a_count_that_cannot_be_printed_is_kept() {
         assert_eq!((scratch.ok(&count), scratch.names("work")), ("56579196\n".into(), vec![]));
     }
 }
+
+#[test]
+fn under_any_ulimit_a_command_works_or_is_refused() {
+    commands_under_limits(&["-v 60000", "-v 1000000"]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn every_command_works_or_is_refused_under_a_range_of_ulimits() {
+    let limits = ["-v 30000", "-v 45000", "-v 90000", "-v 150000", "-v 300000", "-v 600000", "-v 2000000"];
+    commands_under_limits(&[&limits[..], &["-d 10000", "-d 30000", "-d 70000", "-d 200000"]].concat());
+}
+
+fn commands_under_limits(limits: &[&str]) {
+    let scratch = Scratch::new();
+    for setup in
+        ["generate foldings 15 -o a.fold", "generate foldings 13 -o a.txt", "plan foldings 15 plan", "work plan"]
+    {
+        scratch.ok(setup);
+    }
+    let mut outcomes = [0; 2];
+    for limit in limits {
+        for command in [
+            "list foldings 64 --limit 3e6",
+            "list meanders 19 --format moves",
+            "tally foldings 15 --by first,last,inversions,width",
+            "tally foldings 14 --by creases,inversions,total-width",
+            "tally a.fold --by creases,inversions",
+            "count foldings 22 --where width<=3",
+            "count foldings 36",
+            "terms A400429 --to 30",
+            "generate foldings 15 -o b.npy --force",
+            "merge plan -o c.fold --keep-parts --force",
+            "cat a.fold",
+            "verify a.fold --deep",
+            "info a.txt",
+            "check a.txt",
+            "rank foldings a.txt",
+            "unrank foldings 36 1e17",
+            "sample meanders 33 --count 1e4 --seed 1",
+            "draw foldings 9 --limit 2000",
+            "status plan --verify",
+        ] {
+            let command = command.replace('<', "\\<");
+            let outcome = scratch.shell(&format!("ulimit {limit}; stampfold {command} --threads 16 >/dev/null"));
+            let is_refused = outcome.code == Some(1) && outcome.stderr.contains("of memory");
+            assert!(outcome.code == Some(0) || is_refused && *limit != "-v 1000000", "{limit}, {command}: {outcome:?}");
+            outcomes[usize::from(is_refused)] += 1;
+        }
+    }
+    assert!(outcomes[0] > 19 && outcomes[1] > 0, "{outcomes:?}");
+}

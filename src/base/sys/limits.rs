@@ -9,7 +9,9 @@ use sysinfo::System;
 pub fn available_memory() -> u64 {
     let cgroups = read_to_string("/proc/self/cgroup").ok();
     let cgroup = cgroups.and_then(|cgroups| cgroup_memory(&cgroups, Path::new("/sys/fs/cgroup")));
-    [machine_memory(), cgroup, ulimit_memory(), slurm_memory()].into_iter().flatten().min().unwrap_or(u64::MAX)
+    // Under ulimit, the other half is for the threads.
+    let ulimit_memory = left_by_ulimit().map(|left| if is_address_space_limited() { left / 2 } else { left });
+    [machine_memory(), cgroup, ulimit_memory, slurm_memory()].into_iter().flatten().min().unwrap_or(u64::MAX)
 }
 
 /// Whether `ulimit -v` is set. File mappings count against it.
@@ -64,21 +66,20 @@ fn slurm_memory() -> Option<u64> {
     mebibytes.checked_mul(1 << 20)
 }
 
-/// What is left of `ulimit -d` and `ulimit -v`. Of the latter it is half at most, because stacks and
-/// the allocator go on reserving addresses that they never touch.
+/// What is left of `ulimit -d` and `ulimit -v`, if either is set.
 #[cfg(target_os = "linux")]
-fn ulimit_memory() -> Option<u64> {
+pub(super) fn left_by_ulimit() -> Option<u64> {
     use rustix::process::{Resource, getrlimit};
     let left = |limit: u64, name| {
         let kibibytes = read_to_string("/proc/self/status").ok().and_then(|table| entry(&table, name));
         limit.saturating_sub(kibibytes.unwrap_or(0) << 10)
     };
-    let addresses = getrlimit(Resource::As).current.map(|limit| left(limit, "VmSize:").min(limit / 2));
+    let addresses = getrlimit(Resource::As).current.map(|limit| left(limit, "VmSize:"));
     addresses.into_iter().chain(getrlimit(Resource::Data).current.map(|limit| left(limit, "VmData:"))).min()
 }
 
 #[cfg(not(target_os = "linux"))]
-fn ulimit_memory() -> Option<u64> {
+pub(super) fn left_by_ulimit() -> Option<u64> {
     None
 }
 

@@ -35,5 +35,5 @@ pub(crate) use prefetch::prefetch;
 pub(crate) use rename::patiently;
 pub(crate) use space::{allocated_bytes, free_bytes, is_in_memory, reserve, share_a_disk};
 pub(crate) use syncing::{release_cache, sync_file, sync_files, sync_folder};
-pub use threads::{MAX_THREADS, default_threads};
+pub use threads::{MAX_THREADS, Pool, affordable_threads, default_threads};
 pub(crate) use zeroed::{HUGE_PAGE, Zeroed};
