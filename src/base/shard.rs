@@ -38,6 +38,18 @@ impl Shard {
         (0..count).map(move |index| Self { index, count })
     }
 
+    /// Those of `count` shards of `all` whose shares have some of `part`.
+    pub(crate) fn meeting(count: u32, all: Range<u128>, part: Range<u128>) -> impl Iterator<Item = Self> {
+        let guess = |at: u128| {
+            at.clamp(all.start, all.end).saturating_sub(all.start) * u128::from(count) / (all.end - all.start).max(1)
+        };
+        let near = guess(part.start) as u32..(guess(part.end) as u32).saturating_add(1).min(count);
+        near.map(move |index| Self { index, count }).filter(move |shard| {
+            let share = shard.share(all.clone());
+            share.start.max(part.start) < share.end.min(part.end)
+        })
+    }
+
     /// This shard's stretch of a range of under 2^96. Users join the shards of different releases, so it must never change.
     pub(crate) fn share(self, Range { start, end }: Range<u128>) -> Range<u128> {
         let edge = |index: u32| start + (end - start) * u128::from(index) / u128::from(self.count);

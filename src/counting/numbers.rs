@@ -64,7 +64,10 @@ impl Numbers {
         if settings.method == Method::Enumerate {
             return self.enumerate(&mut ledger, settings, options);
         }
-        let problems = self.problems(&ledger.known, settings)?;
+        let problems = self.problems(&ledger.known);
+        for &problem in problems.iter().rev() {
+            sweep::check(problem, settings.memory)?;
+        }
         for (nth, &problem) in problems.iter().enumerate() {
             // Nothing is reported before the last sweep has begun, so that a refusal prints nothing.
             let is_last = nth + 1 == problems.len();
@@ -84,12 +87,12 @@ impl Numbers {
 
     pub fn work(&self, shard: Shard, settings: &CountSettings, options: &Options) -> Result<()> {
         let folder = work_dir_of_shard(settings)?;
-        let problems = self.problems(&known_terms(settings, options)?, settings)?;
+        let problems = self.problems(&known_terms(settings, options)?);
         problems.last().map_or(Ok(()), |&problem| sweep::run_shard(problem, settings.memory, folder, shard, options))
     }
 
     pub fn estimate(&self, settings: &CountSettings, options: &Options) -> Result<Estimate> {
-        let problems = self.problems(&known_terms(settings, options)?, settings)?;
+        let problems = self.problems(&known_terms(settings, options)?);
         let mut total = Estimate::default();
         for (nth, &problem) in problems.iter().enumerate() {
             let one =
@@ -109,8 +112,8 @@ impl Numbers {
         terms.missing
     }
 
-    /// The sweeps to run, the largest last. Fails if any of them is out of reach.
-    fn problems(&self, known: &BTreeMap<Term, u128>, settings: &CountSettings) -> Result<Vec<Problem>> {
+    /// The sweeps to run, the largest last.
+    fn problems(&self, known: &BTreeMap<Term, u128>) -> Vec<Problem> {
         let sources: Vec<_> = self.missing(known).into_iter().map(Term::source).collect();
         let problem =
             |subject| sources.iter().filter(|source| source.subject == subject).max_by_key(|source| source.n).copied();
@@ -122,10 +125,7 @@ impl Numbers {
         {
             problems.reverse();
         }
-        for &problem in problems.iter().rev() {
-            sweep::estimate(problem, settings.memory, false)?;
-        }
-        Ok(problems)
+        problems
     }
 
     fn enumerate(&self, ledger: &mut Ledger, settings: &CountSettings, options: &Options) -> Result<()> {

@@ -79,7 +79,7 @@ impl Rows {
         check_walkable(Listing::new(Kind::SemiMeanders, self.order)?.family)?;
         let mut enumeration = Enumeration::new(folder);
         for order in 1..=self.order {
-            let walk = Walk::new(Listing::new(Kind::SemiMeanders, order)?, &[self.statistic()], settings.memory)?;
+            let walk = Walk::new(Listing::new(Kind::SemiMeanders, order)?, &[self.statistic()], settings)?;
             let tally = enumeration.tally(&walk, options)?;
             for (index, value) in (OFFSET + Triangle::entries(order - 1)..).zip(self.triangle.values(order)) {
                 report(index, tally.get(&[value as u64]))?;

@@ -23,7 +23,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn new(listing: Listing, by: &[Statistic]) -> Result<Self> {
-        listing.question(by, Some(0))?;
+        listing.question(by)?;
         Ok(Self { listing, by: by.to_vec() })
     }
 
@@ -35,7 +35,7 @@ impl Table {
         if !settings.known.is_empty() && self.listing != Listing::of(self.listing.family) {
             return Err(Error::Invalid(format!("known terms cannot help to count {}", self.listing)));
         }
-        Walk::new(self.listing, &self.by, settings.memory)
+        Walk::new(self.listing, &self.by, settings)
     }
 
     pub fn run(

@@ -40,7 +40,7 @@ fn each_block<V: Send>(
 ) -> Result<()> {
     let Some(n) = source.order(options)? else { return Ok(()) };
     let kind = source.pedigree().kind();
-    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?, Some(0))?;
+    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?)?;
     let backend = options.kernel.backend()?;
     let claim = |piles: u64| values.split_off_mut(..piles as usize).expect("there is a value for each pile");
     let start = || Ok(Sieve::new(question.conditions, kind, n, backend));

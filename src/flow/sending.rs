@@ -74,7 +74,7 @@ pub(crate) fn each_piece(
     let is_picked = !conditions.is_empty() || source.has_conditions();
     form.check(pedigree.kind().filter(|_| !is_picked))?;
     let Some(n) = source.order(options)? else { return Ok(0) };
-    let question = &Question::new(pedigree.kind(), n, &[], Conditions::of(conditions, pedigree.kind(), n)?, Some(0))?;
+    let question = &Question::new(pedigree.kind(), n, &[], Conditions::of(conditions, pedigree.kind(), n)?)?;
     if form.style == Style::Moves {
         question.conditions.refuse_moves()?;
         source.check_steps()?;

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 
 /// Counts the piles that meet some conditions. `memory` bounds the table.
 pub(crate) fn tally(
-    mut source: impl Source,
+    mut source: impl Source + Send,
     by: &[Statistic],
     conditions: &[Condition],
     memory: Option<u64>,
@@ -17,9 +17,9 @@ pub(crate) fn tally(
 ) -> Result<Tally> {
     let Some(n) = source.order(options)? else { return Ok(Tally::new(by.to_vec(), 0)) };
     let kind = source.pedigree().kind();
-    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?, memory)?;
+    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?)?.within(memory, false, 0)?;
     let mut totals = Totals::new(&question);
-    tally_in_order(source, &question, options, &mut |_, rows| totals.add_rows(rows))?;
+    question.allowance.run(|| tally_in_order(source, &question, options, &mut |_, rows| totals.add_rows(rows)))?;
     Ok(totals.to_tally())
 }
 

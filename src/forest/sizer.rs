@@ -25,6 +25,8 @@ pub(crate) const NEAR_START: u128 = 1 << 32;
 /// A walk that begins near the start may be shared out, or resumed, as far as this. Its subtrees are still shallow.
 const WALKED_RANKS: u128 = 1 << 44;
 
+const FILLED_BYTES_A_SECOND: f64 = 183e6;
+
 /// The tables of walks up to this long are small. Each thread has its own, with both mirror images of
 /// a forest, which is cheaper than choosing one each time.
 const SHALLOW_STEPS: usize = 14;
@@ -78,6 +80,13 @@ impl Sizer {
         Self { remembered_steps: 2, ..self }
     }
 
+    /// About the memory of the table that finds a rank. This is a fit to measured runs.
+    pub fn bytes_to_reach(family: Family, rank: u128) -> u64 {
+        let tree = Tree::of(family);
+        let steps = if rank < WALKED_RANKS { tree.steps(0).min(27) } else { tree.steps(0) };
+        (330e6 * 1.57f64.powi(steps as i32 - 40) * if tree.goal == Goal::Empty { 1.0 } else { 1.9 }) as u64
+    }
+
     /// Refuses a rank whose table would be too large. Pass `u128::MAX` for any rank.
     pub fn check_reach(family: Family, rank: u128) -> Result<()> {
         let n = family.n;
@@ -85,12 +94,8 @@ impl Sizer {
             return Ok(());
         }
 
-        // What it takes to fill the whole table. This is a fit to measured runs.
-        let tree = Tree::of(family);
-        let size = 1.57f64.powi(tree.steps(1) as i32 - 39) * if tree.goal == Goal::Empty { 1.0 } else { 1.9 };
-        let bytes = (330e6 * size) as u64;
-        let seconds = 1.8 * size;
-
+        let bytes = Self::bytes_to_reach(family, u128::MAX);
+        let seconds = bytes as f64 / FILLED_BYTES_A_SECOND;
         let need = format!("order {n} would need about {} of memory and {seconds:.0} s", rough_size(bytes.into()));
         if n > MAX_RANKED_ORDER {
             return Err(Error::OutOfReach(format!("random access stops at n = {MAX_RANKED_ORDER}; {need}")));

@@ -24,7 +24,7 @@ use crate::flow;
 use crate::forest::{Cursor, Sizer};
 use crate::jobs::{Cutter, Expander, Options, Pipeline};
 use crate::pile::{Encoding, Family, Kind, Pile, UpTo};
-use crate::statistics::{Condition, Conditions, Question, Statistic};
+use crate::statistics::{Condition, Conditions, Question, Statistic, Totals};
 use std::fmt;
 use std::ops::Range;
 
@@ -133,12 +133,10 @@ impl Listing {
         if !self.is_filtered() {
             return self.ranks(&mut options.sizer(self.family)?, options).map(|ranks| ranks.end - ranks.start);
         }
-        let mut piles = 0;
-        flow::tally_in_order(self, &self.question(&[], None)?, options, &mut |_, rows| {
-            piles += rows.iter().map(|row| u128::from(row.piles)).sum::<u128>();
-            Ok(())
-        })?;
-        Ok(piles)
+        let question = self.question(&[])?.within(None, false, 0)?;
+        let mut totals = Totals::new(&question);
+        flow::tally_in_order(self, &question, options, &mut |_, rows| totals.add_rows(rows))?;
+        Ok(totals.to_tally().total())
     }
 
     /// The whole Gray listing that this one is a part of.
@@ -217,8 +215,8 @@ impl Listing {
         Expander::sifting(self.family, &self.conditions, encoding, options)
     }
 
-    pub(crate) fn question(&self, by: &[Statistic], memory: Option<u64>) -> Result<Question> {
-        Question::new(Some(self.family.kind), self.family.n, by, self.conditions, memory)
+    pub(crate) fn question(&self, by: &[Statistic]) -> Result<Question> {
+        Question::new(Some(self.family.kind), self.family.n, by, self.conditions)
     }
 
     /// Where a walk stops, unless the tree ends first. A filtered listing's limit is left for the caller to apply.

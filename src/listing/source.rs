@@ -175,10 +175,10 @@ impl Listing {
         let n = self.family.n;
         let pile_bytes = match demand {
             Demand::Tally(question) => {
-                let Some(keys) = question.few_keys() else { return HASHED_RANKS };
+                let Some(keys) = question.few_keys() else { return HASHED_RANKS.min(question.most_job_piles()) };
                 let shared_out =
                     span.map_or(0, |span| span / (TALLIED_JOBS_EACH * rayon::current_num_threads() as u64));
-                return (RANKS_PER_KEY * keys as u64).min(shared_out).max(TALLIED_RANKS);
+                return (RANKS_PER_KEY * keys as u64).min(shared_out).max(TALLIED_RANKS).min(question.most_job_piles());
             }
             Demand::Stream(form) => form.style.most_bytes(n) as u64,
             Demand::Rows => n as u64,

@@ -5,6 +5,7 @@
 //!                                                     `--> Tallier --> counts by key --> Totals --> Tally
 //! ```
 
+mod allowance;
 mod columns;
 mod condition;
 mod fast;
@@ -18,6 +19,7 @@ mod tally;
 mod tests;
 mod totals;
 
+pub(crate) use allowance::Allowance;
 pub(crate) use columns::{BLOCK, Columns};
 pub use condition::Condition;
 pub(crate) use condition::Conditions;

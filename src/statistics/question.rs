@@ -4,18 +4,14 @@
 //! index an array. At order 5, `first,descents` has fields of 3 bits each, and the row (2, 1) has the key `010 001`.
 
 use super::statistic::Measure;
-use super::{Condition, Conditions, Statistic};
-use crate::base::error::{Error, Result, rough_size};
-use crate::base::sys;
+use super::{Allowance, Condition, Conditions, Statistic};
+use crate::base::error::{Error, Result};
 use crate::pile::{Kind, Pile};
 
 /// That holds every statistic at once, at any order.
 pub(super) const KEY_WORDS: usize = 4;
 
 pub(super) type Key = [u64; KEY_WORDS];
-
-/// What a row takes at most: in a hash table that is growing, and then sorted.
-const ROW_BYTES: u64 = 256;
 
 /// A key, and how many of some piles have it.
 #[derive(Clone, Copy)]
@@ -45,18 +41,12 @@ pub(crate) struct Question {
     pub conditions: Conditions,
     /// A statistic that some of the piles may lack, because their kind is not known.
     in_doubt: Option<Statistic>,
-    pub(super) memory: u64,
+    pub allowance: Allowance,
 }
 
 impl Question {
-    /// `memory` bounds the table.
-    pub fn new(
-        kind: Option<Kind>,
-        n: usize,
-        by: &[Statistic],
-        conditions: Conditions,
-        memory: Option<u64>,
-    ) -> Result<Self> {
+    /// It needs an allowance before it is tallied.
+    pub fn new(kind: Option<Kind>, n: usize, by: &[Statistic], conditions: Conditions) -> Result<Self> {
         let mut fields = Vec::new();
         let mut word = 0;
         let mut free_bits = u64::BITS;
@@ -81,8 +71,12 @@ impl Question {
 
         let mut all = by.iter().copied().chain(conditions.iter().flat_map(Condition::statistics));
         let in_doubt = all.find(|statistic| kind.is_none() && statistic.needs_semi_meanders());
-        let memory = memory.unwrap_or_else(|| sys::available_memory() / 5 * 4);
-        Ok(Self { kind, n, fields, conditions, in_doubt, memory })
+        Ok(Self { kind, n, fields, conditions, in_doubt, allowance: Allowance::NONE })
+    }
+
+    /// The arguments are those of `Allowance::new`.
+    pub fn within(self, memory: Option<u64>, is_saved: bool, ranks_bytes: u64) -> Result<Self> {
+        Ok(Self { allowance: Allowance::new(memory, self.n, self.fields.len(), is_saved, ranks_bytes)?, ..self })
     }
 
     /// Whether the answer would be another if these piles of no known kind were taken as closed meanders, as they can be.
@@ -111,26 +105,20 @@ impl Question {
     /// The number of possible keys, if an array for each thread and one for the totals are small enough.
     pub fn few_keys(&self) -> Option<usize> {
         let bits: u32 = self.fields.iter().map(|field| field.bits).sum();
-        let bytes_each = (size_of::<u128>() + size_of::<u32>() * rayon::current_num_threads()) as u64;
-        (bits <= 12 || bits <= 24 && bytes_each << bits <= self.memory / 4).then(|| 1 << bits)
+        let bytes_each = (2 * size_of::<u128>() + size_of::<u32>() * self.allowance.threads) as u64;
+        (bits <= 12 || bits <= 24 && bytes_each << bits <= self.allowance.table_bytes / 8).then(|| 1 << bits)
     }
 
-    pub(super) fn check_rows(&self, rows: u64) -> Result<()> {
-        let most = self.memory / ROW_BYTES;
-        if rows <= most {
-            return Ok(());
-        }
-        Err(Error::OutOfReach(format!(
-            "this table has more than {most} rows, which would outgrow {} of memory; \
-             narrow it, with fewer statistics or with a condition",
-            rough_size(self.memory.into())
-        )))
+    /// The most piles in a job, so that its rows fit their share of the memory.
+    pub fn most_job_piles(&self) -> u64 {
+        let job_rows = self.allowance.job_rows;
+        if self.few_keys().is_some_and(|keys| keys as u64 <= job_rows) { u64::MAX } else { job_rows }
     }
 
     /// For all the foldings of an order. A strip can be folded with any creases, so each word is a row.
     pub fn check_all_foldings(&self) -> Result<()> {
         let has_creases = self.fields.iter().any(|field| field.statistic.measure == Measure::Creases);
-        if has_creases { self.check_rows(1 << (self.n - 1)) } else { Ok(()) }
+        if has_creases { self.allowance.check_rows(1 << (self.n - 1)) } else { Ok(()) }
     }
 
     pub(super) fn key_of(&self, values: &[u64]) -> Key {

@@ -102,7 +102,8 @@ fn turned_parents_are_tallied_as_their_children_are() {
                 }
             }
 
-            let question = Question::new(Some(Kind::Foldings), n, by, conditions, None).unwrap();
+            let question =
+                Question::new(Some(Kind::Foldings), n, by, conditions).unwrap().within(None, false, 0).unwrap();
             let mut tallier = Tallier::new(&question, 1 << 20, Backend::best());
             let mut rows = Vec::new();
             let mut totals = Totals::new(&question);

@@ -48,7 +48,7 @@ impl<'a> Totals<'a> {
 
     fn note_new_row(&mut self) -> Result<()> {
         self.rows += 1;
-        self.question.check_rows(self.rows)?;
+        self.question.allowance.check_rows(self.rows)?;
         if let Some(keys) = self.few_keys.filter(|keys| self.hashed.len() > keys / ARRAY_FROM_ONE_IN) {
             self.array = vec![0; keys];
             for (key, piles) in std::mem::take(&mut self.hashed) {
@@ -64,6 +64,8 @@ impl<'a> Totals<'a> {
         let in_array = (0..).zip(&self.array).map(|(index, &piles)| ([index, 0, 0, 0], piles));
 
         let mut tally = Tally::new(self.question.by(), self.question.n);
+        tally.values.reserve_exact(self.rows as usize * self.question.fields.len());
+        tally.counts.reserve_exact(self.rows as usize);
         let mut values = vec![0; self.question.fields.len()];
         for (key, piles) in hashed.into_iter().chain(in_array).filter(|&(_, piles)| piles > 0) {
             self.question.unpack(key, &mut values);

@@ -218,3 +218,64 @@ fn commands_under_limits(limits: &[&str]) {
     }
     assert!(outcomes[0] > 19 && outcomes[1] > 0, "{outcomes:?}");
 }
+
+#[test]
+#[ignore = "slow"]
+fn a_tally_keeps_to_its_memory_or_is_refused() {
+    let scratch = Scratch::new();
+    scratch.ok("generate foldings 15 -o a.fold");
+    let places = (1..=13).map(|at| format!("stamp:{at},place:{at},")).collect::<String>();
+    let many =
+        places + "first,last,descents,inversions,creases,mountains,short-arches,width,total-width,exterior-above";
+    let mut outcomes = [0; 2];
+    for megabytes in [20, 100, 400] {
+        for work in [
+            format!("foldings 13 --by {many} --work-dir w{megabytes}"),
+            format!("foldings 13 --limit 4e4 --by {many} --work-dir v{megabytes}"),
+            format!("foldings 13 --by {many}"),
+            "foldings 18 --by first,last,inversions,width".into(),
+            "foldings 17 --by first,descents".into(),
+            "semi-meanders 30 --from 1e13 --limit 3e8 --by creases".into(),
+            "a.fold --by creases,inversions".into(),
+        ] {
+            let mut peak = 0;
+            let look = |call: &Call| {
+                if call.number == libc::SYS_exit_group {
+                    peak = call.status("VmHWM") * 1024 / 1_000_000;
+                }
+                Verdict::Run
+            };
+            let command = scratch.command(&format!("tally {work} --memory {megabytes}M --threads 16"));
+            let outcome = supervise_with(command, look, finish);
+            let is_refused = outcome.code == Some(1) && outcome.stderr.contains("of memory");
+            assert!(outcome.code == Some(0) || is_refused, "{work}: {}", outcome.stderr);
+            assert!((1..=megabytes * 11 / 10).contains(&peak), "{work}: {peak} MB of {megabytes}");
+            outcomes[usize::from(is_refused)] += 1;
+        }
+    }
+    assert!(outcomes.iter().all(|&cases| cases >= 5), "{outcomes:?}");
+}
+
+#[test]
+fn a_work_folder_in_memory_counts_against_the_bound() {
+    let Ok(folder) = tempfile::tempdir_in("/dev/shm") else { return eprintln!("SKIPPED: there is no /dev/shm") };
+    let scratch = Scratch::new();
+    let work = folder.path().join("work");
+    for shard in ["", "--shard 0/2"] {
+        scratch.refused(
+            &format!("count foldings 48 --memory 60M --work-dir {} {shard}", work.display()),
+            "is itself in memory",
+        );
+    }
+    assert_eq!(scratch.ok(&format!("count foldings 20 --memory 60M --work-dir {}", work.display())), "2050228360\n");
+}
+
+#[test]
+fn the_shards_of_a_saved_walk_are_limited() {
+    let scratch = Scratch::new();
+    let tally = "tally foldings 12 --by first --work-dir w";
+    scratch.refused(&format!("{tally} --shard 0/4294967295"), "at most 4000000 shards");
+    scratch.ok(&format!("{tally} --shard 3999999/4e6"));
+    assert!(scratch.shell("ulimit -v 200000; stampfold status w").stdout.contains("shards        4000000"));
+    scratch.refused("status w --shards 4294967295", "at most 4000000 shards");
+}

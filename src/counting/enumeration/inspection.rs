@@ -10,6 +10,16 @@ use crate::counting::sweep;
 use crate::listing::Description;
 use std::path::Path;
 
+/// As many as a job array of Slurm can have. A status lists every shard that is missing.
+const MAX_SHARDS: u32 = 4_000_000;
+
+pub(super) fn check_shards(shards: u32) -> Result<()> {
+    if shards > MAX_SHARDS {
+        return Err(Error::Invalid(format!("a walk with a work folder can have at most {MAX_SHARDS} shards")));
+    }
+    Shard::new(0, shards).map(drop)
+}
+
 /// The stretches of the walk that was saved last, the newest first.
 fn latest_walk(folder: &Path) -> Result<Vec<Stretch>> {
     let walks = Stretch::walks_in(folder)?;
@@ -62,9 +72,9 @@ fn look_at_walks(
     if stretches.is_empty() {
         return Ok(status_of_old_file(&OldFile::in_folder(folder)?));
     }
-    let last_used = stretches.iter().map(|stretch| stretch.shards).find(|&shards| shards > 0);
+    let last_used = stretches.iter().map(|stretch| stretch.shards).find(|shards| (1..=MAX_SHARDS).contains(shards));
     let shards = shards.or(last_used).unwrap_or(1);
-    Shard::new(0, shards)?;
+    check_shards(shards)?;
 
     let mut sound = Vec::new();
     let mut piles = Vec::new();
@@ -94,11 +104,7 @@ fn look_at_walks(
         status.damaged = damaged.iter().map(|stretch| (0, folder.join(stretch.name()))).collect();
         return Ok(Some((status, Vec::new())));
     };
-    let meeting = |ranks: std::ops::Range<u128>| {
-        let all_ranks = all_ranks.clone();
-        let meets = move |shard: &Shard| !stretch::overlap(&shard.share(all_ranks.clone()), &ranks).is_empty();
-        Shard::all(shards).filter(meets).map(Shard::index)
-    };
+    let meeting = |ranks: std::ops::Range<u128>| Shard::meeting(shards, all_ranks.clone(), ranks).map(Shard::index);
     let mut status = CountStatus::of_walk(description.to_string(), shards);
     let mut found = 0u128;
     for leg in stretch::route(&sound, &all_ranks) {
@@ -114,7 +120,7 @@ fn look_at_walks(
     status.complete = status.missing.is_empty();
     status.enumerated = Some(found);
     for stretch in damaged {
-        let to_send = meeting(stretch.ranks.clone()).filter(|shard| status.missing.contains(shard));
+        let to_send = meeting(stretch.ranks.clone()).filter(|shard| status.missing.binary_search(shard).is_ok());
         status.damaged.extend(to_send.map(|shard| (shard, folder.join(stretch.name()))));
     }
     Ok(Some((status, vec![description])))

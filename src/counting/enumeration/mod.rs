@@ -7,11 +7,13 @@ mod stretch;
 
 pub(super) use inspection::inspect;
 
+use super::CountSettings;
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::base::sys::{self, Lock};
 use crate::counting::sweep::lock_work_dir;
 use crate::flow;
+use crate::forest::Sizer;
 use crate::jobs::{Expander, Options};
 use crate::listing::{Description, Listing};
 use crate::pile::{Family, Kind};
@@ -44,14 +46,17 @@ pub(super) struct Walk {
 }
 
 impl Walk {
-    pub fn new(listing: Listing, by: &[Statistic], memory: Option<u64>) -> Result<Self> {
-        let question = listing.question(by, memory)?;
+    pub fn new(listing: Listing, by: &[Statistic], settings: &CountSettings) -> Result<Self> {
+        let is_saved = settings.work_dir.is_some();
+        let furthest_start = if is_saved { listing.stop_rank().unwrap_or(u128::MAX) } else { listing.first_rank };
         if listing.family.n > MAX_WALKED_ORDER && listing.end_rank.is_none() && listing.limit.is_none() {
             return Err(Error::OutOfReach(format!(
                 "walking all of {listing} is beyond reach: that stops at n = {MAX_WALKED_ORDER}{}",
                 if by.is_empty() { "" } else { "; give a limit" }
             )));
         }
+        let ranks_bytes = Sizer::bytes_to_reach(listing.family, furthest_start);
+        let question = listing.question(by)?.within(settings.memory, is_saved, ranks_bytes)?;
         if listing == Listing::new(Kind::Foldings, listing.family.n)? {
             question.check_all_foldings()?;
         }
@@ -60,13 +65,16 @@ impl Walk {
 
     fn without_folder(&self, options: &Options) -> Result<Tally> {
         let mut totals = Totals::new(&self.question);
-        flow::tally_in_order(&self.listing, &self.question, options, &mut |_, rows| totals.add_rows(rows))?;
+        self.question.allowance.run(|| {
+            flow::tally_in_order(&self.listing, &self.question, options, &mut |_, rows| totals.add_rows(rows))
+        })?;
         Ok(totals.to_tally())
     }
 
     /// Saves the tally of one share of the ranks.
     pub fn work(&self, shard: Shard, folder: &Path, options: &Options) -> Result<()> {
         Expander::check(options)?;
+        inspection::check_shards(shard.count())?;
         let saved_walk = SavedWalk::new(self, folder, Some(shard), options)?;
         if sys::make_folder(folder)? {
             sys::sync_folder(sys::folder_of(folder))?;
@@ -104,7 +112,7 @@ impl<'a> Enumeration<'a> {
     }
 
     pub fn count(&mut self, family: Family, options: &Options) -> Result<u128> {
-        Ok(self.tally(&Walk::new(Listing::of(family), &[], None)?, options)?.total())
+        Ok(self.tally(&Walk::new(Listing::of(family), &[], &CountSettings::default())?, options)?.total())
     }
 
     /// Forgets this run's walks, once their results have been delivered. One that had shards stays, so that a late

@@ -61,11 +61,13 @@ impl<'a> SavedWalk<'a> {
     /// The tally of the whole walk. For a shard, it is that of the legs which meet its share.
     pub fn run(&self) -> Result<Tally> {
         let mut unusable = Vec::new();
-        loop {
-            if let Some(tally) = self.follow_route(&mut unusable)? {
-                return Ok(tally);
+        self.walk.question.allowance.run(|| {
+            loop {
+                if let Some(tally) = self.follow_route(&mut unusable)? {
+                    return Ok(tally);
+                }
             }
-        }
+        })
     }
 
     /// Returns None if a stretch has turned out to be unusable, so that the route must be found again.

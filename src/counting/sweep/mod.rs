@@ -44,9 +44,14 @@ use store::{LayerReader, LayerWriter, Store};
 use work_dir::WorkDir;
 use worker::{Round, Worker};
 
-/// What `run` would take.
+/// What `run` would take. A bound on memory is taken as it is given, as the work may be meant for another machine.
 pub(crate) fn estimate(problem: Problem, memory: Option<u64>, has_work_dir: bool) -> Result<Estimate> {
-    Budget::new(problem, memory, has_work_dir).map(|budget| budget.estimate())
+    Budget::new(problem, memory.unwrap_or_else(|| Budget::limit(None)), has_work_dir).map(|budget| budget.estimate())
+}
+
+/// Fails as `run` would, if it cannot fit on this machine.
+pub(crate) fn check(problem: Problem, memory: Option<u64>) -> Result<()> {
+    Budget::new(problem, Budget::limit(memory), false).map(drop)
 }
 
 /// Calls `report` with the number of each count, from 1, and the count, as soon as that is final.
@@ -58,7 +63,11 @@ pub(crate) fn run(
     options: &Options,
     report: &mut dyn FnMut(usize, u128) -> Result<()>,
 ) -> Result<()> {
-    run_on_budgets(problem, &|must_spill| Budget::new(problem, memory, must_spill), work_dir, options, report)
+    let budget_for = |must_spill| match work_dir {
+        Some(folder) => Budget::in_folder(problem, Budget::limit(memory), folder, false),
+        None => Budget::new(problem, Budget::limit(memory), must_spill),
+    };
+    run_on_budgets(problem, &budget_for, work_dir, options, report)
 }
 
 fn run_on_budgets(
@@ -266,7 +275,7 @@ mod tests {
                 if must_spill {
                     reported_before_disk.replace(Some(counts.borrow().len()));
                 }
-                let mut budget = Budget::new(problem, None, must_spill)?;
+                let mut budget = Budget::new(problem, Budget::limit(None), must_spill)?;
                 budget.pool_bytes = pool_bytes.unwrap_or(budget.pool_bytes);
                 Ok(budget)
             };

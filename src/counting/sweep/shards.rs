@@ -45,7 +45,7 @@ pub(crate) fn run_shard(
     options: &Options,
 ) -> Result<()> {
     check_count(shard.count())?;
-    let budget = &Budget::new(problem, memory, true)?;
+    let budget = &Budget::in_folder(problem, Budget::limit(memory), folder, true)?;
     let task = ShardRun { problem, budget, folder, shard, options };
     let progress = task.find_large_layer()?;
     if progress.is_finished() {

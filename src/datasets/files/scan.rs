@@ -130,8 +130,11 @@ impl Source for Scan<'_> {
     ) -> Result<()> {
         let Self { file, range, running } = self;
         let backend = options.kernel.backend()?;
-        let output_bytes = if let Demand::Stream(form) = demand { form.style.most_bytes(file.n) } else { 1 };
-        let most_piles = (READ_BYTES / file.record_bytes().max(1)).min(OUTPUT_BYTES / output_bytes);
+        let most_piles = (READ_BYTES / file.record_bytes().max(1)).min(match demand {
+            Demand::Stream(form) => OUTPUT_BYTES / form.style.most_bytes(file.n),
+            Demand::Tally(question) => question.most_job_piles().try_into().unwrap_or(usize::MAX),
+            Demand::Rows => usize::MAX,
+        });
         let mut unread = range.clone();
         let next = |_| {
             let job = file.first_chunk(&mut unread, most_piles).map(|chunk| {
