@@ -10,14 +10,19 @@ stampfold=$(command -v -- "${STAMPFOLD:-stampfold}") || die "${STAMPFOLD:-stampf
 stampfold=$(realpath -- "$stampfold")
 
 # sbatch keeps the last of a repeated option, so the two that these scripts set are taken out of the user's.
+# So are those that are meant only for the first job, as all others wait for that.
 # It also accepts any start of a long option that is not ambiguous.
-options=() first_dependency='' throttle='' previous=''
+options=() first_options=() first_dependency='' throttle='' previous=''
 while (($#)); do
     word=$1
     shift
     case $word in
-    --dep* | --ar*) name=${word%%=*} value=${word#"${word%%=*}"} ;;
-    -[da]*) name=${word:0:2} value=${word:2} ;;
+    -H | --ho | --hol | --hold)
+        first_options+=("$word")
+        continue
+        ;;
+    --dep* | --ar* | --be*) name=${word%%=*} value=${word#"${word%%=*}"} ;;
+    -[dab]*) name=${word:0:2} value=${word:2} ;;
     *)
         options+=("$word")
         continue
@@ -30,6 +35,7 @@ while (($#)); do
     fi
     value=${value#=}
     case $name in
+    -b | --b*) first_options+=(--begin="$value") ;;
     -d | --d*) first_dependency=$value ;;
     *)
         [[ $value =~ ^%[0-9]+$ ]] || die "this script sets --array itself; only --array=%N may be given"
@@ -37,6 +43,9 @@ while (($#)); do
         ;;
     esac
 done
+
+# Inside a job, sbatch would pass these on beside the new job's own.
+unset SLURM_MEM_PER_NODE SLURM_MEM_PER_CPU SLURM_CPUS_PER_TASK
 
 # Prints one value from the output of `status` or `--estimate`.
 field() { awk -v name="$1" '$1 == name { print $2 }'; }
@@ -48,6 +57,7 @@ submit() {
     local name=$1 condition=$2 tasks=$3 script=$4 log=%j own=()
     shift 4
     [[ -z $tasks ]] || own+=(--array="$tasks$throttle") log=%A-%a
+    [[ -n $previous ]] || own+=(${first_options[@]+"${first_options[@]}"})
     local dependency=${previous:+$condition:$previous}
     dependency=${dependency:-$first_dependency}
     # Without the second option, a job would wait for ever after a failed task.

@@ -17,7 +17,7 @@ usage: slurm-count.sh DIR SHARDS FILE count|tally|terms ARGUMENT... [-- SBATCH_O
 
 example: slurm-count.sh layers 100 b000682.txt terms A000682 --to 62 -- --cpus-per-task=8 --mem=16G
 
-A --dependency holds back the first job. --array is refused, but for --array=%N, which limits the running tasks.
+--dependency, --begin and --hold are for the first job. --array is refused, but for --array=%N, which limits the running tasks.
 Set STAMPFOLD if the command is not on the PATH.
 At most MAX_QUEUED jobs are queued at a time: 450 by default, but always one whole array. To submit the rest, a job
 runs this script again, so the nodes must be able to read it, and to call sbatch.
@@ -50,7 +50,10 @@ count+=(--work-dir "$dir")
 # A task works on the first unfinished layer, whichever array it is in. So after a failed task, the next array
 # makes up for it. Arrays that are left over end at once, and the last job does whatever is missing.
 if [[ -z ${STAMPFOLD_ARRAYS_LEFT:-} ]]; then
-    layers=$("$stampfold" "${count[@]}" --estimate | field large_layers)
+    # The nodes may have far more memory than this machine.
+    memory=(--memory 1000T)
+    [[ " ${count[*]} " != *" --memory"* ]] || memory=()
+    layers=$("$stampfold" "${count[@]}" ${memory[@]+"${memory[@]}"} --estimate | field large_layers)
     arrays=$((layers > 0 ? layers + 1 : 0))
 elif [[ $("$stampfold" status "$dir" 2>/dev/null | field complete) == true ]]; then
     arrays=0

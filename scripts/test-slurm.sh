@@ -55,6 +55,8 @@ SlurmdParameters=config_overrides
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=localhost Default=YES State=UP
 CONF
+# With cgroup v2, slurmd 23 and later fails in a PID namespace. No plugin here needs cgroups.
+[[ $(slurmd -V) == *" 22."* ]] || echo CgroupPlugin=cgroup/v1 >cgroup.conf
 munged --foreground --force --key-file="$cluster/munge.key" --socket="$cluster/munge.socket" \
     --pid-file="$cluster/munge.pid" --seed-file="$cluster/munge.seed" >munge.log 2>&1 &
 daemons+=($!)

@@ -48,7 +48,10 @@ def build_command() -> Path:
     # With both packages named, the dependencies have the same features as for the module, and are not built again.
     cargo = "cargo build --release --package stampfold --package stampfold-python --bin stampfold"
     cargo += " --message-format json-render-diagnostics"
-    messages = map(json.loads, subprocess.check_output(cargo.split(), text=True, encoding="utf-8").splitlines())
+    # Python brings VCRUNTIME140.dll for the module, but the command would not find it.
+    settings = ["--config", """target.'cfg(target_env = "msvc")'.rustflags = ["-Ctarget-feature=+crt-static"]"""]
+    output = subprocess.check_output(cargo.split() + settings, text=True, encoding="utf-8")
+    messages = map(json.loads, output.splitlines())
     return next(Path(message["executable"]) for message in messages if message.get("executable"))
 
 

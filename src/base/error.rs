@@ -47,8 +47,9 @@ pub enum Error {
 
     /// The output cannot fit on its file system.
     #[error(
-        "{} needs {}{needed} bytes ({}), but only {free} bytes ({}) are free",
-        path.display(), if *exact { "" } else { "at least " }, rough_size(*needed), rough_size((*free).into())
+        "{} needs {}{needed} bytes ({}), but only {free} bytes ({}) are free; {}",
+        path.display(), if *exact { "" } else { "at least " }, rough_size(*needed), rough_size((*free).into()),
+        super::sys::SPACE_ADVICE
     )]
     #[non_exhaustive]
     NoSpace {

@@ -199,3 +199,107 @@ fn a_sync_that_is_not_supported_is_made_up_for() {
         assert!(outcome.code == Some(0) && refusals > 0 && unsynced.is_empty(), "{command}: {unsynced:?} {outcome:?}");
     }
 }
+
+/// The supervisor makes each rename itself, and tells the command that it failed, as NFS does after a lost reply.
+#[test]
+fn a_rename_that_is_wrongly_reported_as_failed_stops_nothing() {
+    let scratch = Scratch::new();
+    let mut renames = 0;
+    for command in
+        ["generate foldings 9 -o a", "plan foldings 9 p", "work p", "merge p -o b", "count foldings 9 --work-dir w"]
+    {
+        let outcome = supervise(scratch.command(command), |call| {
+            if !call.is_rename() || !call.is_in(&scratch) || std::fs::rename(&call.path, call.new_path()).is_err() {
+                return Verdict::Run;
+            }
+            renames += 1;
+            Verdict::Fail(ENOENT)
+        });
+        assert_eq!(outcome.code, Some(0), "{command}: {outcome:?}");
+    }
+    assert!(renames > 20 && scratch.read("a") == scratch.read("b"));
+}
+
+#[test]
+fn a_file_that_nfs_will_not_delete_does_not_keep_a_lock() {
+    let scratch = Scratch::new();
+    let command = "generate foldings 14 -o out";
+    interrupt(&scratch, command, ENOSYS, |call| call.number == SYS_pwrite64 && call.is_on("data"), || Verdict::Kill);
+    let room = scratch.names("out.partial/lock.held").remove(0);
+    scratch.write(&format!("out.partial/lock.held/{room}/.nfs0000000000000001"), "");
+    let mut refusals = 0;
+    let outcome = supervise(scratch.command(command), |call| {
+        let is_refused = [SYS_unlink, SYS_unlinkat].contains(&call.number) && call.is_on(".nfs");
+        refusals += usize::from(is_refused);
+        if is_refused { Verdict::Fail(EBUSY) } else { Verdict::Run }
+    });
+    assert!(outcome.code == Some(0) && refusals > 0, "{outcome:?}");
+    assert!(scratch.ok("verify out --deep").contains("the whole listing"));
+}
+
+#[test]
+fn a_failed_query_of_free_space_stops_nothing_and_the_check_can_be_passed() {
+    let scratch = Scratch::new();
+    for command in ["generate foldings 9 -o a", "count foldings 20 --work-dir w"] {
+        let mut queries = 0;
+        let outcome = supervise(scratch.command(command), |call| {
+            queries += usize::from(call.number == SYS_statfs);
+            if call.number == SYS_statfs { Verdict::Fail(EACCES) } else { Verdict::Run }
+        });
+        assert!(outcome.code == Some(0) && queries > 0, "{outcome:?}");
+    }
+    let huge = "generate foldings 30 -o huge --limit 1e13";
+    scratch.refused(huge, "set STAMPFOLD_IGNORE_FREE_SPACE=1");
+    let mut command = scratch.command(huge);
+    command.env("STAMPFOLD_IGNORE_FREE_SPACE", "1");
+    let is_writing = |call: &Call| call.number == SYS_fallocate || call.number == SYS_pwrite64;
+    let killed = supervise(command, |call| if is_writing(call) { Verdict::Kill } else { Verdict::Run });
+    assert!(killed.code.is_none(), "{killed:?}");
+}
+
+#[test]
+fn a_shard_with_another_k_survives_the_closing_of_its_layer() {
+    let scratch = Scratch::new();
+    let count = "count semi-meanders 35 --work-dir work";
+    let is_in_its_bundle = |call: &Call| call.number == SYS_pwrite64 && call.is_on("0of3");
+    let other = interrupt(&scratch, &format!("{count} --shard 0/3"), ENOSYS, is_in_its_bundle, || {
+        scratch.ok(&format!("{count} --shard 0/2"));
+        let is_closing = |call: &Call| call.is_rename() && call.is_on("sweep.json");
+        interrupt(&scratch, &format!("{count} --shard 1/2"), ENOSYS, is_closing, || Verdict::Kill);
+        Verdict::Run
+    });
+    assert_eq!(other.code, Some(0), "{other:?}");
+    assert_eq!(scratch.ok(count), format!("{}\n", published(2)[34]));
+}
+
+#[test]
+fn a_merge_to_a_name_that_is_not_utf_8_is_remembered() {
+    let scratch = Scratch::new();
+    let merge =
+        "mkdir d; stampfold plan foldings 8 d/p; stampfold work d/p; stampfold merge d/p -o \"$(printf 'd/\\351')\"";
+    assert_eq!(scratch.shell(&format!("set -e; {merge}")).code, Some(0));
+    assert!(scratch.ok("status d/p").contains("complete      true"));
+    assert!(scratch.shell("mv d e; stampfold status e/p").stdout.contains("complete      true"));
+}
+
+#[test]
+fn slurm_gives_threads_without_c_and_the_lesser_of_two_memories() {
+    let scratch = Scratch::new();
+    let refusal = scratch.shell("SLURM_MEM_PER_NODE=64000 SLURM_MEM_PER_CPU=1 stampfold count foldings 44").stderr;
+    assert!(refusal.contains("of memory is allowed"), "{refusal}");
+    let outcome = scratch.shell("SLURM_CPUS_ON_NODE=1 timeout 1 stampfold count foldings 47");
+    assert!(outcome.stderr.contains("estimate for 1 thread"), "{outcome:?}");
+}
+
+#[test]
+fn the_count_script_holds_only_its_first_job_and_ignores_this_machines_memory() {
+    let scratch = Scratch::new();
+    scratch.write("sbatch", "#!/bin/sh\necho \"$*\" >>calls\nwc -l <calls\n");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/slurm-count.sh");
+    let submit = format!("bash {script} w 100 out terms A000682 --to 62 -- --hold --begin now+60 --mem=16G");
+    let outcome = scratch.shell(&format!("chmod +x sbatch; ulimit -d 60000; PATH=$PWD:$PATH {submit}"));
+    assert_eq!(outcome.code, Some(0), "{outcome:?}");
+    let calls = String::from_utf8(scratch.read("calls")).unwrap();
+    assert!(calls.lines().next().unwrap().contains("--hold --begin=now+60") && calls.contains("stampfold-relay"));
+    assert_eq!([calls.matches("--hold").count(), calls.matches("--begin").count()], [1, 1], "{calls}");
+}

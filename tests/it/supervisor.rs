@@ -84,6 +84,15 @@ impl Call {
         Some(Self { number, args, thread, path })
     }
 
+    /// The name that a rename would give.
+    pub fn new_path(&self) -> PathBuf {
+        let mut bytes = [0; 512];
+        let address = self.args[if self.number == SYS_rename { 1 } else { 3 }];
+        File::open(format!("/proc/{}/mem", self.thread)).unwrap().read_at(&mut bytes, address).unwrap();
+        let name = std::ffi::CStr::from_bytes_until_nul(&bytes).unwrap().to_str().unwrap();
+        std::fs::read_link(format!("/proc/{}/cwd", self.thread)).unwrap().join(name)
+    }
+
     /// A number from the caller's `/proc/PID/status`.
     pub fn status(&self, name: &str) -> u64 {
         let status = std::fs::read_to_string(format!("/proc/{}/status", self.thread)).unwrap();

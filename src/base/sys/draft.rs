@@ -66,8 +66,12 @@ impl Draft {
         let Self { mut file, path } = self;
         sync_file(file.as_file()).at(&path)?;
         if !replace {
+            let own = rename::identity(file.path());
             file = match file.persist_noclobber(&path) {
                 Ok(_) => return sync_folder(folder_of(&path)).map(|()| true),
+                Err(_) if own.is_some() && rename::identity(&path) == own => {
+                    return sync_folder(folder_of(&path)).map(|()| true);
+                }
                 Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => return Ok(false),
                 Err(_) if metadata_if_present(&path)?.is_some() => return Ok(false),
                 // Some file systems have neither links nor a rename that refuses to replace.

@@ -37,21 +37,23 @@ fn entry(table: &str, name: &str) -> Option<u64> {
 }
 
 /// Any ancestor of our cgroup may hold the limit, and our own may lack the memory controller.
-/// The page cache is not subtracted, because the system gives it back on demand.
+/// The page cache is not subtracted, because the system gives it back on demand. Files on a tmpfs are, as `shmem`.
 fn cgroup_memory(cgroups: &str, root: &Path) -> Option<u64> {
     let room_in = |line: &str| {
         let (controllers, path) = line.split_once(':')?.1.split_once(':')?;
-        let (mount, limit, used) = match controllers {
-            "" => (root.to_owned(), "memory.max", "anon"),
+        let (mount, limits, used) = match controllers {
+            // Above `memory.high`, a process is slowed almost to a stop.
+            "" => (root.to_owned(), &["memory.max", "memory.high"][..], ["anon", "shmem"]),
             _ if controllers.split(',').any(|name| name == "memory") => {
-                (root.join("memory"), "memory.limit_in_bytes", "total_rss")
+                (root.join("memory"), &["memory.limit_in_bytes"][..], ["total_rss", "total_shmem"])
             }
             _ => return None,
         };
         let room = |group: &Path| {
-            let read = |name| read_to_string(mount.join(group).join(name)).ok();
-            let limit: u64 = read(limit)?.trim().parse().ok()?;
-            Some(limit.saturating_sub(read("memory.stat").and_then(|table| entry(&table, used)).unwrap_or(0)))
+            let read = |name: &str| read_to_string(mount.join(group).join(name)).ok();
+            let limit: u64 = limits.iter().filter_map(|name| read(name)?.trim().parse().ok()).min()?;
+            let table = read("memory.stat").unwrap_or_default();
+            Some(limit.saturating_sub(used.iter().filter_map(|name| entry(&table, name)).sum()))
         };
         Path::new(path.trim_start_matches('/')).ancestors().filter_map(room).min()
     };
@@ -62,7 +64,9 @@ fn cgroup_memory(cgroups: &str, root: &Path) -> Option<u64> {
 fn slurm_memory() -> Option<u64> {
     let number = |name| std::env::var(name).ok()?.trim().parse::<u64>().ok().filter(|&value| value > 0);
     let cpus = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE")).unwrap_or(1);
-    let mebibytes = number("SLURM_MEM_PER_NODE").or_else(|| number("SLURM_MEM_PER_CPU")?.checked_mul(cpus))?;
+    // If both are set, one is the submitter's, which `sbatch` has passed on. Nothing says which, so the lesser is safe.
+    let by_cpus = number("SLURM_MEM_PER_CPU").and_then(|each| each.checked_mul(cpus));
+    let mebibytes = number("SLURM_MEM_PER_NODE").into_iter().chain(by_cpus).min()?;
     mebibytes.checked_mul(1 << 20)
 }
 
@@ -93,7 +97,9 @@ mod tests {
         for (name, text) in [
             ("slurm/memory.max", "max\n"),
             ("slurm/job/memory.max", "1000\n"),
-            ("slurm/job/memory.stat", "anon_thp 7\nanon 100\nfile 800\n"),
+            ("slurm/job/memory.stat", "anon_thp 7\nanon 100\nfile 800\nshmem 50\n"),
+            ("soft/memory.max", "900\n"),
+            ("soft/memory.high", "300\n"),
             ("slurm/job/step/memory.max", "5000\n"),
             ("slurm/job/step/task/cgroup.procs", ""),
             ("memory/memory.limit_in_bytes", "700\n"),
@@ -102,7 +108,8 @@ mod tests {
             std::fs::create_dir_all(path.parent().unwrap()).unwrap();
             std::fs::write(path, text).unwrap();
         }
-        assert_eq!(cgroup_memory("0::/slurm/job/step/task\n", root.path()), Some(900));
+        assert_eq!(cgroup_memory("0::/slurm/job/step/task\n", root.path()), Some(850));
+        assert_eq!(cgroup_memory("0::/soft\n", root.path()), Some(300));
         assert_eq!(cgroup_memory("0::/slurm\n", root.path()), None);
         assert_eq!(cgroup_memory("3:cpu:/slurm/job\n4:memory:/outside/the/container\n", root.path()), Some(700));
     }

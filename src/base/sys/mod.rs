@@ -33,7 +33,7 @@ pub(crate) use paths::{check_output, folder_of, follow_links, metadata_if_presen
 pub(crate) use pipe::{Pipe, is_readable, is_regular, standard_input, standard_output};
 pub(crate) use prefetch::prefetch;
 pub(crate) use rename::patiently;
-pub(crate) use space::{allocated_bytes, free_bytes, is_in_memory, reserve, share_a_disk};
+pub(crate) use space::{SPACE_ADVICE, allocated_bytes, free_bytes, is_in_memory, reserve, share_a_disk};
 pub(crate) use syncing::{release_cache, sync_file, sync_files, sync_folder};
 pub use threads::{MAX_THREADS, Pool, affordable_threads, default_threads};
 pub(crate) use zeroed::{HUGE_PAGE, Zeroed};

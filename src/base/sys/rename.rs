@@ -7,7 +7,7 @@ use super::owner;
 use std::fs;
 use std::io;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 const PATIENCE: Duration = Duration::from_secs(3);
 const PAUSE: Duration = Duration::from_millis(5);
@@ -30,7 +30,19 @@ pub(crate) fn patiently<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Re
 
 /// At every moment, `to` is either the old file or the new one.
 pub(super) fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    let before = identity(from);
     patiently(|| fs::rename(from, to))
+        .or_else(|error| if before.is_some() && identity(to) == before { Ok(()) } else { Err(error) })
+}
+
+/// If the reply to a rename is lost, an NFS client asks again, and is told that it failed. This shows that it did not.
+pub(super) fn identity(path: &Path) -> Option<(u64, u64, SystemTime)> {
+    #[cfg(unix)]
+    let number = |metadata: &fs::Metadata| Some(std::os::unix::fs::MetadataExt::ino(metadata));
+    #[cfg(not(unix))]
+    let number = |_: &fs::Metadata| None;
+    let metadata = path.symlink_metadata().ok()?;
+    Some((number(&metadata)?, metadata.len(), metadata.modified().ok()?))
 }
 
 /// As `rename`, for a file that a reader may keep open for hours. If need be, the old file is first moved aside.

@@ -2,18 +2,29 @@
 
 use super::metadata_if_present;
 use super::syncing::is_unsupported;
-use crate::base::error::{At, Result};
+use crate::base::error::Result;
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-/// A file system that does not say, such as an unlimited tmpfs with its zero blocks in all, counts as endless.
-pub(crate) fn free_bytes(folder: &Path) -> Result<u64> {
-    match fs4::statvfs(folder) {
-        Ok(space) if space.total_space() > 0 => Ok(space.available_space()),
-        Err(error) if !is_unsupported(&error) => Err(error).at(folder),
-        _ => Ok(u64::MAX),
+/// What every refusal for lack of room ends with.
+pub(crate) const SPACE_ADVICE: &str = "if that figure is wrong, set STAMPFOLD_IGNORE_FREE_SPACE=1";
+
+/// A file system that does not say, or whose figures make no sense, counts as endless: a full disk is safe anyway.
+/// A tmpfs has no more room than there is memory.
+pub(crate) fn free_bytes(folder: &Path) -> u64 {
+    if std::env::var_os("STAMPFOLD_IGNORE_FREE_SPACE").is_some_and(|value| !value.is_empty() && value != "0") {
+        return u64::MAX;
     }
+    // There, `statvfs` wraps at 2^32 blocks.
+    #[cfg(target_os = "macos")]
+    let space = rustix::fs::statfs(folder)
+        .ok()
+        .map(|it| [it.f_bavail, it.f_blocks].map(|blocks| blocks.saturating_mul(it.f_bsize.into())));
+    #[cfg(not(target_os = "macos"))]
+    let space = fs4::statvfs(folder).ok().map(|space| [space.available_space(), space.total_space()]);
+    let free = space.filter(|&[free, total]| total > 0 && free <= total).map_or(u64::MAX, |[free, _]| free);
+    if is_in_memory(folder) { free.min(super::available_memory()) } else { free }
 }
 
 /// Whether deleting files in one folder may make room in the other.

@@ -58,6 +58,9 @@ pub(crate) fn sync_files(folder: &Path, files: &[PathBuf]) -> Result<()> {
             result => result.at(folder)?,
         }
     }
+    // On macOS, Rust's sync flushes the whole drive. A plain one reaches the drive, and that of the folder flushes it once.
+    #[cfg(target_os = "macos")]
+    let sync_file = |file: &File| Ok(rustix::io::retry_on_intr(|| rustix::fs::fsync(file))?);
     for path in files {
         File::options().write(true).open(path).and_then(|file| sync_file(&file)).at(path)?;
     }

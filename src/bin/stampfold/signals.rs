@@ -76,6 +76,10 @@ pub fn is_caught() -> bool {
 /// A shell leaves a loop on Ctrl-C only if its child died of the signal.
 pub fn die_if_caught() {
     if let signal @ 1.. = CAUGHT.load(Ordering::Relaxed) as c_int {
+        // There the default action ends in `abort`, which is reported as a crash. This is STATUS_CONTROL_C_EXIT.
+        if cfg!(windows) {
+            std::process::exit(0xC000_013A_u32 as i32);
+        }
         drop(signal_hook::low_level::emulate_default_handler(signal));
         std::process::exit(128 + signal);
     }

@@ -240,8 +240,9 @@ impl Sweep<'_> {
             return Ok(false);
         }
         // Where a rename cannot refuse to replace, a twin's draft could otherwise replace a bundle that has been read.
-        let prefix = bundle::prefix(&self.progress);
-        work_dir.discard_drafts(|target| target.starts_with(&prefix))?;
+        // Those of another K stay until the checkpoint, as only that tells their writers why they are gone.
+        let names: Vec<String> = Shard::all(shards).map(|shard| bundle::name(&self.progress, shard)).collect();
+        work_dir.discard_drafts(|target| names.iter().any(|name| name == target))?;
 
         for shard in Shard::all(shards) {
             let name = bundle::name(&self.progress, shard);

@@ -127,12 +127,13 @@ impl WorkDir {
     pub fn require_space(&self, bytes: u64, problem: Problem, budget: &Budget) -> Result<()> {
         let path = self.path();
         let own: u64 = self.spill_files()?.iter().filter_map(|name| Some(path.join(name).metadata().ok()?.len())).sum();
-        let free = sys::free_bytes(path)?.saturating_add(own);
+        let free = sys::free_bytes(path).saturating_add(own);
         if free < bytes {
             let place = if self.lock().is_some() { path } else { sys::folder_of(path) };
-            return Err(
-                budget.refusal(problem, format!("{} has only {} free", place.display(), rough_size(free.into())))
-            );
+            return Err(budget.refusal(
+                problem,
+                format!("{} has only {} free; {}", place.display(), rough_size(free.into()), sys::SPACE_ADVICE),
+            ));
         }
         Ok(())
     }

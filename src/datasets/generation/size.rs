@@ -54,7 +54,7 @@ pub(crate) fn of(listing: &Listing, sizer: &mut Sizer, options: &Options) -> Res
 
 /// Refuses to go on unless the file system of `folder` has room for `needed` more bytes of `output`.
 pub(crate) fn require_space(folder: &Path, output: &Path, needed: u128, exact: bool) -> Result<()> {
-    let free = sys::free_bytes(folder)?;
+    let free = sys::free_bytes(folder);
     if needed > free.into() { Err(Error::NoSpace { path: output.into(), needed, exact, free }) } else { Ok(()) }
 }
 

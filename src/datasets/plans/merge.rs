@@ -80,8 +80,7 @@ impl Plan {
             && let Some(note) = MergeNote::load(&manifest.note_path())?
         {
             let modified = output.metadata().at(output)?.modified().ok();
-            let output = absolute.to_string_lossy().into_owned();
-            MergeNote { output, modified, ..note }.save(&manifest.note_path(), lock)?;
+            MergeNote::new(&absolute, note.parts, note.checksum, modified).save(&manifest.note_path(), lock)?;
             self.remove_merged(self.jobs())?;
         }
         Ok(written)
@@ -144,9 +143,8 @@ impl Plan {
         let mut delete_synced = |staging: &Staging| -> Result<()> {
             let end = manifest.jobs_before(staging.synced().next_rank);
             if let Some(lock) = lock.filter(|_| end > deleted) {
-                let output = absolute_name(output)?.to_string_lossy().into_owned();
                 let checksum = Some(staging.synced().checksum);
-                MergeNote { output, parts: end, checksum, modified: None }.save(&manifest.note_path(), lock)?;
+                MergeNote::new(&absolute_name(output)?, end, checksum, None).save(&manifest.note_path(), lock)?;
                 for job in deleted..end {
                     lock.discard(&manifest.part_path(job))?;
                 }

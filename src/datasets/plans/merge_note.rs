@@ -18,7 +18,10 @@ use std::time::SystemTime;
 #[derive(Serialize, Deserialize)]
 pub(crate) struct MergeNote {
     /// An absolute path.
-    pub output: String,
+    output: String,
+    /// Its bytes, if they are not UTF-8. `output` is then only a likeness.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    output_bytes: Option<Vec<u8>>,
     pub parts: usize,
     /// Of the records of those parts, as the output holds them. The first release leaves it out.
     pub checksum: Option<u64>,
@@ -33,6 +36,15 @@ impl CheckedJson for MergeNote {
 
 impl MergeNote {
     pub const FILE_NAME: &'static str = "merged.json";
+
+    pub fn new(output: &Path, parts: usize, checksum: Option<u64>, modified: Option<SystemTime>) -> Self {
+        let output_bytes = output.to_str().is_none().then(|| output.as_os_str().as_encoded_bytes().into());
+        Self { output: output.to_string_lossy().into_owned(), output_bytes, parts, checksum, modified }
+    }
+
+    fn path_bytes(&self) -> &[u8] {
+        self.output_bytes.as_deref().unwrap_or(self.output.as_bytes())
+    }
 }
 
 /// Where the first parts of a plan are now.
@@ -64,7 +76,7 @@ impl Manifest {
         let Some(note) = MergeNote::load(&self.note_path())?.filter(|note| note.parts <= self.jobs.len()) else {
             return Ok(None);
         };
-        let noted = Path::new(&note.output);
+        let noted = &*path_of(note.path_bytes());
         if let Some(guess) = first_guess
             && let Some(merged) = self.merged_into(guess, &note, scrutiny, options)?
         {
@@ -75,7 +87,7 @@ impl Manifest {
         {
             return Ok(Some(merged));
         }
-        for guess in places_after_a_move(&self.folder.canonicalize().at(&self.folder)?, &note.output) {
+        for guess in places_after_a_move(&self.folder.canonicalize().at(&self.folder)?, note.path_bytes()) {
             if guess == noted || Some(&*guess) == first_guess {
                 continue;
             }
@@ -133,8 +145,9 @@ impl Manifest {
 
 /// If a folder that held both a plan and its output was moved, then some end of the output's old path now follows
 /// one of the folders above the plan. The nearest come first. The old path may be another system's.
-fn places_after_a_move(plan: &Path, old_output: &str) -> Vec<PathBuf> {
-    let steps: Vec<&str> = old_output.split(['/', '\\']).filter(|step| !step.is_empty()).collect();
+fn places_after_a_move(plan: &Path, old_output: &[u8]) -> Vec<PathBuf> {
+    let steps: Vec<PathBuf> =
+        old_output.split(|byte| b"/\\".contains(byte)).filter(|step| !step.is_empty()).map(path_of).collect();
     let mut places = Vec::new();
     // The move took at least the plan's own folder, so the root cannot be what moved.
     for moved in plan.ancestors().filter(|folder| folder.parent().is_some()) {
@@ -143,4 +156,11 @@ fn places_after_a_move(plan: &Path, old_output: &str) -> Vec<PathBuf> {
         }
     }
     places
+}
+
+fn path_of(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    String::from_utf8_lossy(bytes).into_owned().into()
 }

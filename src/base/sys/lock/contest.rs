@@ -93,8 +93,9 @@ impl Contest<'_> {
                 _ => {}
             }
         }
-        // If the holder is known to be dead, then the `flock` is only one that a child inherited by `fork`.
-        if self.flock == Flock::Refused && (rivals.is_empty() || !out_of_sight.is_empty()) {
+        // A refused `flock` does not show that a rival lives. A child may have inherited it by `fork`, and an NFSv3 server
+        // keeps that of a dead client. Only the first release has no other sign, and only Windows always lets go of it.
+        if self.flock == Flock::Refused && (rivals.is_empty() || cfg!(windows) && !out_of_sight.is_empty()) {
             return Err(self.names.busy());
         }
         if out_of_sight.is_empty() { Ok(true) } else { self.watch(&out_of_sight) }

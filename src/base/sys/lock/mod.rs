@@ -274,6 +274,21 @@ mod tests {
     }
 
     #[test]
+    fn the_flock_of_a_dead_machine_does_not_keep_the_lock() {
+        let folder = tempfile::tempdir().unwrap();
+        let kept_by_the_server = File::create(folder.path().join("lock")).unwrap();
+        kept_by_the_server.lock().unwrap();
+        let theirs = folder.path().join("lock.1-2-3-4");
+        let living = Claim::make(theirs.clone(), SHORT_LEASE / TOUCHES_A_LEASE).unwrap();
+        assert!(matches!(take(folder.path()), Err(Error::Busy(_))));
+        living.withdraw().unwrap();
+
+        File::create(&theirs).unwrap();
+        let lock = take(folder.path()).unwrap();
+        assert!(lock.flocked.is_some() && !theirs.exists());
+    }
+
+    #[test]
     fn a_holder_that_was_taken_for_dead_can_change_nothing() {
         let folder = tempfile::tempdir().unwrap();
         let shared = folder.path().join("shared");

@@ -5,8 +5,8 @@
 //! So the file system itself refuses the late change.
 
 use crate::base::error::{At, Error, Result};
-use crate::base::sys::rename::{patiently, rename};
-use crate::base::sys::{folder_of, metadata_if_present, names_if_present, remove_if_present};
+use crate::base::sys::rename::{may_be_in_use, patiently, rename};
+use crate::base::sys::{folder_of, is_litter, metadata_if_present, names_if_present, owner, remove_if_present};
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -36,7 +36,11 @@ impl Room {
         let outcome = fs::create_dir(bid)
             .and_then(|()| fs::create_dir(&unplaced.path))
             .and_then(|()| File::create_new(unplaced.path.join(MARK)).map(drop))
-            .and_then(|()| fs::rename(bid, held));
+            // On Windows, a virus scanner may hold the new file. A winner's folder is not worth waiting out.
+            .and_then(|()| patiently(|| fs::rename(bid, held).map_err(|error| lost_if_taken(error, held))));
+        // NFS may report that a rename failed, when it has succeeded.
+        let outcome =
+            outcome.or_else(|error| if matches!(Self::of(held, tag).exists(), Ok(true)) { Ok(()) } else { Err(error) });
         if outcome.is_err() {
             // What stays is removed by a later holder.
             drop(fs::remove_dir_all(bid));
@@ -56,8 +60,12 @@ impl Room {
     pub fn clear(&self) -> Result<()> {
         let held = folder_of(&self.path);
         for _ in 0..CLEARINGS {
-            for name in names_if_present(&self.path)? {
-                self.clear_away(&name, folder_of(held))?;
+            let names = names_if_present(&self.path)?;
+            if !names.is_empty() && names.iter().all(|name| is_litter(name)) {
+                self.move_aside()?;
+            }
+            for name in names.iter().filter(|name| !is_litter(name)) {
+                self.clear_away(name, folder_of(held))?;
             }
             match patiently(|| fs::remove_dir(&self.path)) {
                 Err(error) if error.kind() == ErrorKind::DirectoryNotEmpty => continue,
@@ -70,6 +78,22 @@ impl Room {
         Err(Error::Busy(self.path.clone()))
     }
 
+    /// NFS keeps a deleted file as `.nfsXXXX` for as long as it is open, and until then nobody can remove its folder.
+    /// A room that has another name is as good as gone. It gets that of a bid, which a later holder tidies away.
+    fn move_aside(&self) -> Result<()> {
+        let held = folder_of(&self.path);
+        let aside = Self { path: held.with_extension(format!("{}{}", owner::new_tag(), super::BID)) };
+        match rename(&self.path, &aside.path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
+            renamed => renamed.at(&self.path)?,
+        }
+        for name in names_if_present(&aside.path)?.iter().filter(|name| name.starts_with(CARRIED)) {
+            aside.clear_away(name, folder_of(held))?;
+        }
+        drop(fs::remove_dir_all(&aside.path));
+        Ok(())
+    }
+
     fn clear_away(&self, name: &str, guarded_folder: &Path) -> Result<()> {
         let path = self.path.join(name);
         let Some(old_name) = name.strip_prefix(CARRIED) else { return remove_if_present(&path) };
@@ -78,4 +102,8 @@ impl Room {
             renamed => renamed.at(&path),
         }
     }
+}
+
+fn lost_if_taken(error: std::io::Error, held: &Path) -> std::io::Error {
+    if may_be_in_use(&error) && held.exists() { ErrorKind::AlreadyExists.into() } else { error }
 }
