@@ -80,9 +80,9 @@ pub use statistics::{Condition, Statistic, Tally};
 
 // Only the command and the Python package need these.
 #[doc(hidden)]
-pub use base::number::whole_number;
-#[doc(hidden)]
 pub use base::sys::{Bell, MAX_THREADS, Pool, affordable_threads, available_memory, default_threads};
+#[doc(hidden)]
+pub use base::{error::rough_time, number::whole_number};
 #[doc(hidden)]
 pub use datasets::{Bookmark, Input, Label, misleading_name};
 #[doc(hidden)]

@@ -27,7 +27,7 @@ pub fn count_settings((method, memory, work_dir, known): Counting) -> PyResult<C
 /// The workers never call Python. They leave their news here.
 #[derive(Default)]
 struct Watch {
-    stage: Mutex<(String, Option<u64>)>,
+    stage: Mutex<(String, Option<u128>)>,
     done: AtomicU64,
     warnings: Mutex<Vec<String>>,
     is_stopped: AtomicBool,
@@ -35,8 +35,12 @@ struct Watch {
 
 impl Monitor for Watch {
     fn begin(&self, stage: &str, total: Option<u64>, _unit: &'static str) {
-        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = (stage.into(), total);
+        *self.stage.lock().unwrap_or_else(PoisonError::into_inner) = (stage.into(), total.map(u128::from));
         self.done.store(0, Relaxed);
+    }
+
+    fn forecast(&self, total: f64) {
+        self.stage.lock().unwrap_or_else(PoisonError::into_inner).1 = Some(total as u128);
     }
 
     fn advance(&self, amount: u64) {

@@ -201,3 +201,16 @@ pub(crate) fn rough_size(bytes: u128) -> String {
         Err(_) => format!("{:.1e} B", bytes as f64),
     }
 }
+
+/// A time as people say it, such as `12 min`.
+pub fn rough_time(seconds: f64) -> String {
+    const YEAR: f64 = 365.25 * 86400.0;
+    match seconds {
+        ..120.0 => format!("{:.0} s", seconds.ceil()),
+        ..7200.0 => format!("{:.0} min", seconds / 60.0),
+        ..360_000.0 => format!("{:.0} h", seconds / 3600.0),
+        _ if seconds < 2.0 * YEAR => format!("{:.0} days", seconds / 86400.0),
+        _ if seconds < 1e6 * YEAR => format!("{:.0} years", seconds / YEAR),
+        _ => format!("{:.0e} years", seconds / YEAR),
+    }
+}

@@ -247,14 +247,37 @@ impl Listing {
     fn pipeline(&self, stage: &str, options: &Options, job_ranks: impl FnOnce(Option<u64>) -> u64) -> Result<Pipeline> {
         Expander::check(options)?;
         let mut sizer = options.sizer(self.family)?;
-        let span = self.quick_span(&mut sizer)?;
-        options.monitor.begin(stage, span, "piles");
+        let span = self.begin(stage, &mut sizer, options)?;
         let cutter = self.cutter(&mut sizer, options)?;
         Ok(Pipeline::new(cutter, sizer, job_ranks(span)))
     }
 
-    /// The number of ranks that a walk will cover, if that takes only milliseconds to find.
-    pub(crate) fn quick_span(&self, sizer: &mut Sizer) -> Result<Option<u64>> {
+    /// Tells the monitor of a walk. Returns the number of its ranks, if that takes only milliseconds to find.
+    pub(crate) fn begin(&self, stage: &str, sizer: &mut Sizer, options: &Options) -> Result<Option<u64>> {
+        let span = self.quick_span(sizer)?;
+        options.monitor.begin(stage, span, "piles");
+        if span.is_none() && !self.meets_its_limit_unforeseen() {
+            options.monitor.forecast(self.rough_span(options)?);
+        }
+        Ok(span)
+    }
+
+    /// About the number of its ranks. That of a whole listing grows as R^n / n^a, and two small orders give a.
+    pub(crate) fn rough_span(&self, options: &Options) -> Result<f64> {
+        const R: f64 = 3.5018;
+        let n = self.family.n;
+        let total = |n| Ok::<_, Error>(options.sizer(Family { n, ..self.family })?.total(&Unwatched)? as f64);
+        let known = n.min(18 + n % 2);
+        let mut whole = total(known)?;
+        if n > known {
+            let log_ratio = |larger: usize, smaller: usize| (larger as f64 / smaller as f64).ln();
+            let a = (R * R * total(known - 2)? / whole).ln() / log_ratio(known, known - 2);
+            whole *= R.powi((n - known) as i32) / (a * log_ratio(n, known)).exp();
+        }
+        Ok((self.stop_rank().map_or(whole, |stop| whole.min(stop as f64)) - self.first_rank as f64).max(0.0))
+    }
+
+    fn quick_span(&self, sizer: &mut Sizer) -> Result<Option<u64>> {
         let total = (self.family.n <= reach::MAX_INSTANT_ORDER).then(|| sizer.total(&Unwatched)).transpose()?;
         let end =
             total.into_iter().chain(self.stop_rank()).min().filter(|_| !self.is_filtered() || self.limit.is_none());

@@ -33,7 +33,7 @@ impl Listing {
     pub fn piles_with<'a>(&self, options: &Options<'a>) -> Result<impl Iterator<Item = Result<Pile>> + Send + use<'a>> {
         let mut piles = self.start_piles(options)?;
         let monitor = options.monitor;
-        monitor.begin("listing", self.quick_span(&mut piles.sizer)?, "piles");
+        self.begin("listing", &mut piles.sizer, options)?;
         Ok(std::iter::from_fn(move || {
             let watch = |ranks| monitor.check().map(|()| monitor.advance(ranks));
             let pile = piles.next_watched(watch);

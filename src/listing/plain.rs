@@ -62,7 +62,7 @@ impl Listing {
         let form = out.form(style);
         form.check(Some(self.family.kind).filter(|_| self.conditions.is_empty()))?;
         let mut sizer = options.sizer(self.family)?;
-        options.monitor.begin("listing", self.quick_span(&mut sizer)?, "piles");
+        self.begin("listing", &mut sizer, options)?;
         let mut writer = PlainWriter {
             listing: self,
             form,

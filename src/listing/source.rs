@@ -167,7 +167,7 @@ impl Chunk for Walker<'_> {
 
 impl Listing {
     /// Whether only a walk can tell in which job the limit is reached.
-    fn meets_its_limit_unforeseen(&self) -> bool {
+    pub(super) fn meets_its_limit_unforeseen(&self) -> bool {
         self.is_filtered() && self.limit.is_some()
     }
 

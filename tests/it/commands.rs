@@ -221,3 +221,31 @@ fn every_number_takes_every_form_and_messages_name_the_real_fault() {
     scratch.refused("tally foldings 65 --by first", "n must be from 1 to 64");
     assert!(!scratch.refused("count foldings 50 --where first<last", "beyond reach").contains("limit"));
 }
+
+#[test]
+fn a_run_of_years_says_so_at_once() {
+    use std::io::{BufRead, BufReader};
+    let scratch = Scratch::new();
+    for command in ["tally foldings 36 --by first", "list meanders 50 --format packed"] {
+        let mut child = scratch.command(command).stdout(std::process::Stdio::null()).spawn().unwrap();
+        let lines: Vec<String> =
+            BufReader::new(child.stderr.take().unwrap()).lines().take(2).map(Result::unwrap).collect();
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(lines[0].starts_with("estimate: ") && lines[0].ends_with(" years"), "{lines:?}");
+        assert!(lines[1].contains("0%, ") && lines[1].ends_with(" years left"), "{lines:?}");
+    }
+}
+
+#[test]
+fn json_with_numbers_that_others_would_round_gets_a_note() {
+    let scratch = Scratch::new();
+    scratch.ok("generate foldings 34 --from 1e16 --limit 1 -o far.fold");
+    for (command, is_large) in [
+        ("tally semi-meanders 35 --by winding --json", true),
+        ("tally semi-meanders 30 --by winding --json", false),
+        ("info far.fold --json", true),
+        ("info far.fold", false),
+    ] {
+        assert_eq!(scratch.feed(command, "").stderr.contains("past 2^53"), is_large, "{command}");
+    }
+}

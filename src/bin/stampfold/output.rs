@@ -54,9 +54,19 @@ pub fn field(name: &'static str, value: impl serde::Serialize) -> Field {
     Field { name, json: serde_json::to_string(&value).expect("numbers, strings and lists always serialise") }
 }
 
+/// For numbers that are about to be printed as JSON. They are exact, but a reader may not keep them so.
+pub fn note_if_rounded(numbers: impl IntoIterator<Item = u128>) {
+    if numbers.into_iter().any(|number| number > 1 << 53) {
+        messages::note(
+            "this JSON has numbers past 2^53, which jq and JavaScript round; Python's json keeps them exact",
+        );
+    }
+}
+
 /// Prints fields as one JSON object, or as aligned lines for people.
 pub fn fields(fields: &[Field], as_json: bool) -> Result<()> {
     if as_json {
+        note_if_rounded(fields.iter().filter_map(|field| field.json.parse().ok()));
         let members: Vec<String> = fields.iter().map(|Field { name, json }| format!("\"{name}\": {json}")).collect();
         return line(format_args!("{{{}}}", members.join(", ")));
     }

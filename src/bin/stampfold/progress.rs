@@ -3,8 +3,8 @@
 use crate::messages::say;
 use crate::signals;
 use anyhow::{Context, Result};
-use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressState, ProgressStyle};
-use stampfold::Monitor;
+use indicatif::{HumanCount, ProgressBar, ProgressState, ProgressStyle};
+use stampfold::{Monitor, rough_time};
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -17,13 +17,19 @@ const TICK: Duration = Duration::from_millis(250);
 /// Work shorter than this is not long: it logs no stages, and needs no summary.
 const LONG: Duration = Duration::from_secs(1);
 
+/// A stage that will take longer than this says so, once it has run long enough to show its speed.
+const WORTH_AN_ESTIMATE: f64 = 60.0;
+const TIMED: Duration = Duration::from_millis(450);
+
 /// Log lines start this far apart, and spread out to a minute as a run goes on.
 const FIRST_LOG_INTERVAL: Duration = Duration::from_secs(2);
 const LAST_LOG_INTERVAL: Duration = Duration::from_secs(60);
 
 struct Stage {
     name: String,
-    total: Option<u64>,
+    /// It may be a forecast.
+    total: Option<f64>,
+    is_estimated: bool,
     unit: &'static str,
     started: Instant,
     logged: Instant,
@@ -104,6 +110,14 @@ impl Progress {
         let mut stage = self.stage();
         let Some(stage) = stage.as_mut() else { return };
         let done = self.done.load(Relaxed);
+        if let Some(left) = seconds_left(done, stage.total, stage.started.elapsed())
+            && stage.started.elapsed() >= TIMED
+            && !std::mem::replace(&mut stage.is_estimated, true)
+            && left > WORTH_AN_ESTIMATE
+        {
+            let estimate = format!("estimate: {} will take about {}", stage.name, rough_time(left));
+            stage.bar.as_ref().map_or_else(|| say(&estimate), |bar| bar.suspend(|| say(&estimate)));
+        }
         if self.on_terminal {
             if self.bar_allowed.load(Relaxed) {
                 let bar = stage.bar.take().unwrap_or_else(|| new_bar(stage));
@@ -121,10 +135,24 @@ impl Monitor for Progress {
         self.end_stage();
         self.done.store(0, Relaxed);
         let now = Instant::now();
-        *self.stage() = Some(Stage { name: name.into(), total, unit, started: now, logged: now, bar: None });
+        *self.stage() = Some(Stage {
+            name: name.into(),
+            total: total.map(|total| total as f64),
+            is_estimated: false,
+            unit,
+            started: now,
+            logged: now,
+            bar: None,
+        });
         if !self.on_terminal && self.started.elapsed() >= LONG {
             let size = total.map_or(String::new(), |total| format!(", {} {unit}", HumanCount(total)));
             self.note(&format!("{name}: starts at {:.0} s{size}", self.started.elapsed().as_secs_f64()));
+        }
+    }
+
+    fn forecast(&self, total: f64) {
+        if let Some(stage) = self.stage().as_mut() {
+            stage.total = Some(total);
         }
     }
 
@@ -154,19 +182,23 @@ fn new_bar(&Stage { ref name, total, unit, started, .. }: &Stage) -> ProgressBar
     };
     let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     total
-        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+        .map_or_else(ProgressBar::no_length, |total| ProgressBar::new(total as u64))
         .with_style(style.with_key("figures", figures))
         .with_message(name.clone())
 }
 
-fn describe(done: u64, total: Option<u64>, unit: &str, elapsed: Duration) -> String {
-    let rate = done as f64 / elapsed.as_secs_f64();
-    let figures = format!("{} {unit}, {}/s", short(done as f64), short(rate));
-    let left = total
-        .and_then(|total| Some((total, Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate).ok()?)));
-    left.map_or(figures.clone(), |(total, left)| {
-        format!("{:.0}%, {figures}, {} left", 100.0 * done as f64 / total as f64, HumanDuration(left))
-    })
+fn seconds_left(done: u64, total: Option<f64>, elapsed: Duration) -> Option<f64> {
+    total.filter(|_| done > 0).map(|total| (total / done as f64 - 1.0).max(0.0) * elapsed.as_secs_f64())
+}
+
+fn describe(done: u64, total: Option<f64>, unit: &str, elapsed: Duration) -> String {
+    let figures = format!("{} {unit}, {}/s", short(done as f64), short(done as f64 / elapsed.as_secs_f64()));
+    match total.zip(seconds_left(done, total, elapsed)) {
+        Some((total, left)) => {
+            format!("{:.0}%, {figures}, {} left", 100.0 * (done as f64 / total).min(1.0), rough_time(left))
+        }
+        None => figures,
+    }
 }
 
 fn short(value: f64) -> String {

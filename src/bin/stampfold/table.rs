@@ -12,6 +12,7 @@ const EIGHTHS: [char; 8] = ['▏', '▎', '▍', '▌', '▋', '▊', '▉', '�
 pub fn print(tally: &Tally, as_json: bool) -> io::Result<()> {
     crate::output::print_with(|out| {
         if as_json {
+            crate::output::note_if_rounded([tally.total()]);
             json(tally, out)
         } else if io::stdout().is_terminal() {
             aligned(tally, out)

@@ -5,7 +5,7 @@ use super::edges::MAX_PARTITION_BITS;
 use super::forecast::{Estimate, Forecast};
 use super::problem::Problem;
 use super::summer::SLOT_BYTES;
-use crate::base::error::{Error, Result, rough_size};
+use crate::base::error::{Error, Result, rough_size, rough_time};
 use crate::base::monitor::Monitor;
 use crate::base::sys;
 use std::path::Path;
@@ -183,11 +183,7 @@ impl Budget {
     }
 
     fn cost(&self) -> String {
-        let time = match self.seconds {
-            ..120.0 => format!("{:.0} s", self.seconds.ceil()),
-            ..7200.0 => format!("{:.0} min", self.seconds / 60.0),
-            _ => format!("{:.0} h", self.seconds / 3600.0),
-        };
+        let time = rough_time(self.seconds);
         let disk = if self.spills { format!("{} of", rough_size(self.disk_bytes.into())) } else { "no".into() };
         format!("{} of memory, {disk} disk and about {time}", rough_size(self.memory_bytes.into()))
     }

@@ -41,7 +41,7 @@ pub(crate) fn sized_jobs(
         refuse_a_crowded_level(listing, level, options)?;
     }
     if listing.is_filtered() {
-        options.monitor.begin("sizing the jobs", listing.quick_span(sizer)?, "piles");
+        listing.begin("sizing the jobs", sizer, options)?;
     }
     let mut cutter = listing.cutter(sizer, options)?;
     let cut = Cut { min_order: level.map_or(0, |level| level + 1), max_leaves };
