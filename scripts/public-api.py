@@ -51,7 +51,9 @@ def rust_items(docs: Path) -> Iterator[str]:
             yield "    " + plain(method)
         name = path.name.split(".")[1]
         traits = traits_of(name, section(page, "trait-implementations"))
-        traits += [auto for auto in traits_of(name, section(page, "synthetic-implementations")) if auto in THREAD_TRAITS]
+        traits += [
+            auto for auto in traits_of(name, section(page, "synthetic-implementations")) if auto in THREAD_TRAITS
+        ]
         if traits:
             yield "    impl " + ", ".join(traits)
 

@@ -35,4 +35,4 @@ jobs:
           python-version: "3.13"
       - run: rustup toolchain install 1.95.0 --profile minimal && rustup default 1.95.0
       - run: cargo test --locked
-      - run: pip install . pytest pandas polars && pytest python/tests
+      - run: pip install . pytest pandas polars sympy && pytest python/tests

@@ -29,7 +29,7 @@ jobs:
           CIBW_BEFORE_ALL_LINUX: curl -sSf https://sh.rustup.rs | sh -s -- -y --profile minimal --default-toolchain 1.95.0
           CIBW_ENVIRONMENT_LINUX: PATH=$HOME/.cargo/bin:$PATH
           CIBW_ENVIRONMENT_MACOS: MACOSX_DEPLOYMENT_TARGET=11.0
-          CIBW_TEST_REQUIRES: pytest pandas polars
+          CIBW_TEST_REQUIRES: pytest pandas polars sympy
           CIBW_TEST_COMMAND: pytest {project}/python/tests
       - uses: actions/upload-artifact@v7
         with:

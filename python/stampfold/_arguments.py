@@ -6,14 +6,21 @@ import operator
 import os
 import sys
 import time
+import typing
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import numpy as np
 
 from . import _native
+
+# `typing.get_type_hints` needs the name at run time, and only type checkers are sure to have `typing_extensions`.
+if TYPE_CHECKING:
+    from typing_extensions import Self as Self
+else:
+    Self = getattr(typing, "Self", Any)
 
 Pile: TypeAlias = tuple[int, ...]
 PileLike: TypeAlias = Iterable[SupportsIndex] | str

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import Path, Pile, Progress, Threads, conditions_of, names_of, runner, running
+from ._arguments import Path, Pile, Progress, Self, Threads, conditions_of, names_of, runner, running
 from ._listing import Listing
 from ._sequence import Piles, Rows, empty_rows
 from ._tally import Tally
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-    from typing_extensions import Self
 
 # Large enough to hide the start of the threads.
 BATCH_BYTES = 8 << 20

@@ -15,8 +15,16 @@ from ._sequence import Piles
 class Picture:
     """Arch diagrams. A notebook shows it, and `str` gives its SVG. `stampfold.draw` makes one."""
 
-    def __init__(self, picture: _native.Picture) -> None:
-        self._picture = picture
+    def __init__(self, piles: Listing | list[bytes], columns: int | None, closed: bool, river: bool) -> None:
+        self._arguments = piles, columns, closed, river
+        if isinstance(piles, Listing):
+            picture = _native.Picture.of_listing(piles._engine(runner()), columns, runner(1))
+        else:
+            picture = _native.Picture.of_piles(piles, closed, columns)
+        self._picture = picture.river(river)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
 
     def __str__(self) -> str:
         return self._picture.svg()
@@ -48,7 +56,7 @@ def draw(
     """
     row = None if columns is None else whole("columns", columns, 1, _native.Picture.MAX_PILES)
     if isinstance(piles, Listing):
-        return Picture(_native.Picture.of_listing(piles._engine(runner()), row, runner(1)).river(river))
+        return Picture(piles, row, closed, river)
     closed = closed or isinstance(piles, Piles) and piles._known_kind() == "closed-meanders"
     source: Any = piles if (rows := rows_of_frame(piles)) is None else rows
     items: list[Any] = [source] if isinstance(source, str) else list(islice(source, _native.Picture.MAX_PILES + 1))
@@ -57,4 +65,4 @@ def draw(
         items = [items if isinstance(source, Iterator) else source]
     elif isinstance(source, Mapping) and not all(isinstance(key, tuple) for key in items):
         raise TypeError("a mapping is drawn only if its keys are piles, as tuples; give its values()")
-    return Picture(_native.Picture.of_piles([stamps_of(pile) for pile in items], closed, row).river(river))
+    return Picture([stamps_of(pile) for pile in items], row, closed, river)

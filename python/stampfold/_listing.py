@@ -4,19 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex
 from weakref import WeakValueDictionary
 
 import numpy as np
 
 from . import _native
-from ._arguments import MAX_ORDER, Path, Pile, Progress, Step, Threads, conditions_of, names_of, runner, running, whole
+from ._arguments import (
+    MAX_ORDER,
+    Path,
+    Pile,
+    Progress,
+    Self,
+    Step,
+    Threads,
+    conditions_of,
+    names_of,
+    runner,
+    running,
+    whole,
+)
 from ._counting import count
 from ._sequence import Piles, Rows, tuples
 from ._tally import Tally
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 REVERSED_RANKS = 1 << 19
 

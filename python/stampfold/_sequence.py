@@ -7,15 +7,17 @@ import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise, starmap
-from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, cast, overload
+from typing import Any, SupportsIndex, TypeAlias, cast, overload
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._arguments import (
     Pile,
     PileLike,
     Progress,
+    Self,
     Step,
     Threads,
     UnorderedError,
@@ -26,11 +28,7 @@ from ._arguments import (
     whole,
 )
 
-if TYPE_CHECKING:
-    from numpy.typing import DTypeLike, NDArray
-    from typing_extensions import Self
-
-Rows: TypeAlias = "NDArray[np.uint8]"
+Rows: TypeAlias = NDArray[np.uint8]
 
 # Asking the system how much memory is left costs more than a smaller array does.
 UNCHECKED_BYTES = 1 << 26
@@ -257,6 +255,8 @@ class Piles(Sequence[Pile]):
         """
         for place in self[start:stop]._places_of(value):
             return self._bound(start) + place
+        if getattr(value, "ndim", 1) > 1 or isinstance(value, list | tuple) and any(map(np.ndim, value)):
+            raise ValueError("index takes one pile, and these are several; loop over them")
         raise ValueError(f"{value!r} is not in {self!r}")
 
     def sample(

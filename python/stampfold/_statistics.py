@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Set
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import MAX_ORDER, PileLike, Threads, rows_of_frame, runner, stamps_of
 from ._sequence import Piles, Rows
 from ._tally import in_numpy
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def statistics() -> dict[str, str]:

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from numpy.typing import DTypeLike, NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Value: TypeAlias = int | str
 Key: TypeAlias = Value | tuple[Value, ...]
@@ -37,10 +34,10 @@ def in_numpy(name: str, values: NDArray[np.uint64], n: int) -> NDArray[Any]:
     return words(values, n) if name == "creases" else values.view(np.int64)
 
 
-class Tally(Mapping[Key, int]):
+class Tally(dict[Key, int]):
     """The number of piles for each value of a statistic, or for each tuple of values of several, in ascending order.
 
-    Values that no pile has are left out. A notebook shows it as a chart.
+    It is a `dict` that cannot be changed. Values that no pile has are left out. A notebook shows it as a chart.
 
     >>> tally = sf.Listing("foldings", 4).tally("descents")
     >>> tally[1], tally.total
@@ -55,7 +52,19 @@ class Tally(Mapping[Key, int]):
         self._columns = [in_numpy(name, rows[:, nth], n) for nth, name in enumerate(names)]
         lists = [column.tolist() for column in self._columns]
         keys = lists[0] if len(names) == 1 else zip(*lists, strict=True)
-        self._counts: dict[Key, int] = dict(zip(keys, counts, strict=True))
+        super().__init__(zip(keys, counts, strict=True))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict.__new__, (type(self),), {**vars(self), "_counts": dict(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._by, self._columns = state["_by"], state["_columns"]
+        super().update(state["_counts"])
+
+    def _refuse_change(self, *arguments: Any, **keywords: Any) -> Any:
+        raise TypeError("a tally cannot be changed; change a copy, made with dict(tally)")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse_change
 
     @property
     def by(self) -> tuple[str, ...]:
@@ -65,16 +74,7 @@ class Tally(Mapping[Key, int]):
     @property
     def total(self) -> int:
         """The number of all the piles."""
-        return sum(self._counts.values())
-
-    def __getitem__(self, key: Key) -> int:
-        return self._counts[key]
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._counts)
-
-    def __len__(self) -> int:
-        return len(self._counts)
+        return sum(self.values())
 
     def __repr__(self) -> str:
         rows = [f"{key!r}: {count}" for key, count in islice(self.items(), SHOWN_ROWS)]
@@ -83,13 +83,15 @@ class Tally(Mapping[Key, int]):
         return f"<Tally by {', '.join(self._by)}: {{{', '.join(rows)}}}>"
 
     def _count_column(self) -> NDArray[Any]:
-        """If their sum passes 63 bits, the counts stay Python's integers, which are exact."""
-        return np.array(list(self._counts.values()), np.int64 if self.total < 2**63 else object)
+        """If a sum of counts times squares of values could pass 63 bits, the counts stay Python's integers."""
+        largest = max((int(column.max(initial=1)) for column in self._columns if column.dtype == np.int64), default=1)
+        return np.array(list(self.values()), np.int64 if self.total * largest**2 < 2**63 else object)
 
     def to_numpy(self) -> NDArray[Any]:
         """One row for each entry: its values, and then its count. `np.asarray(tally)` is the same.
 
-        The type is `int64`, unless there are creases or huge counts. Then it is `object`.
+        The type is `int64`, unless there are creases, or counts so large that a variance could overflow.
+        Then it is `object`.
         """
         columns = [*self._columns, self._count_column()]
         is_plain = all(column.dtype == np.int64 for column in columns)
