@@ -37,8 +37,9 @@ pub(super) fn are_in(line: &[u8]) -> bool {
         word.len() >= 4 && word.chars().try_fold(0, step) == Some(0)
     };
     let line = String::from_utf8_lossy(line);
-    let sides = of_line(line.split('#').next().unwrap_or_default());
-    sides.is_ok_and(|sides| (1..=2).contains(&sides.len()) && sides.iter().all(is_a_side))
+    let line = line.split('#').next().unwrap_or_default();
+    let are_cycles = line.contains(")(") && line.contains(|letter: char| letter.is_ascii_digit());
+    !are_cycles && of_line(line).is_ok_and(|sides| (1..=2).contains(&sides.len()) && sides.iter().all(is_a_side))
 }
 
 fn words(line: &str) -> Vec<String> {

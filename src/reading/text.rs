@@ -193,7 +193,7 @@ impl<'a> Text<'a> {
         match frame {
             Some(Some(at)) => self.tokens.bytes.consume(at + LAST_WORDS.len()),
             _ if !self.is_short => {}
-            Some(None) if held_pile_len(text, self.conventions) <= 2 => self.tokens.skip_line()?,
+            Some(None) if tokens::fields(text).filter(is_number).map(|field| field.bytes().len()).sum::<usize>() <= 2 => self.tokens.skip_line()?,
             _ if text.starts_with(b"Enter selection #") || is_decoration(view) => self.tokens.skip_line()?,
             _ => {}
         }
@@ -227,7 +227,7 @@ impl<'a> Text<'a> {
     fn with_header_hint(&mut self, mut fault: Fault) -> Fault {
         let columns: Vec<Field> = tokens::fields(&self.statement.1).collect();
         let counts_up = (0u32..).zip(&columns).all(|(nth, field)| field.text() == nth.to_string());
-        if !counts_up || self.conventions.header || fault.hints.is_empty() {
+        if !counts_up || self.conventions.header || fault.hints.is_empty() || fault.hints == [Convention::Arches] {
             return fault;
         }
         let mut lines = self.tokens.bytes.buffered().split(|byte| b"\r\n".contains(byte));

@@ -4,10 +4,10 @@ use crate::base::error::{Error, Result, rough_size};
 use crate::base::sys::{self, Pool};
 
 /// The program itself, and the threads that stay idle.
-const BASE_BYTES: u64 = 8 << 20;
+const BASE_BYTES: u64 = 6 << 20;
 
 /// A thread's expanders or chunks, and what it remembers of the sizes of subtrees, which grows with the order.
-const THREAD_BYTES: u64 = 4 << 20;
+const THREAD_BYTES: u64 = 3 << 20;
 const LARGE_ORDER_THREAD_BYTES: u64 = 16 << 20;
 const MAX_SMALL_ORDER: usize = 22;
 
@@ -42,7 +42,7 @@ impl Allowance {
         let Some(spare) = memory.checked_sub(least) else {
             let [least, memory] = [least, memory].map(|bytes| rough_size(bytes.into()));
             return Err(Error::OutOfReach(format!(
-                "this needs at least {least} of memory, but only {memory} is allowed"
+                "this would outgrow {memory} of memory, however you narrow it: it needs at least {least}"
             )));
         };
 

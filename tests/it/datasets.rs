@@ -239,7 +239,7 @@ fn a_pipe_is_trusted_no_more_than_a_file() {
     let scratch = Scratch::new();
     let array = scratch.generate(listing(Kind::Foldings, 4, None), "a.npy");
     let shape_at = array.windows(3).position(|bytes| bytes == b"(16").unwrap() + 1;
-    for (rows, cause) in [(0, "extended"), ((1u64 << 62) + 3, "calls for 18446744073709551756 bytes")] {
+    for (rows, cause) in [(0, "extended"), ((1u64 << 62) + 3, "calls for 18446744073709551756")] {
         let shape = format!("{rows}, 4), }}");
         let mut bytes = array.clone();
         bytes[shape_at..127].fill(b' ');
