@@ -106,7 +106,7 @@ fn words_of_arches_are_written_and_read() {
         ("(()) ()", "one length"),
         ("())( ()()", "not open"),
         ("((() ()()", "leaves an arch open"),
-        ("1010 1100", "only ( and )"),
+        ("abab aabb", "only ( and )"),
         ("(())()()", "not two words"),
     ] {
         for command in ["check", "rank closed-meanders", "draw", "tally - --by width"] {

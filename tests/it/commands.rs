@@ -196,9 +196,10 @@ fn quiet_turns_off_the_summary() {
 
 #[test]
 fn long_work_logs_plain_lines_and_takes_its_threads_from_slurm() {
-    for (command, expected) in
-        [("list foldings 40 --format packed", "listing: "), ("count foldings 49", "estimate for 3 threads")]
-    {
+    for (command, expected) in [
+        ("list foldings 40 --format packed", "estimate: listing will take"),
+        ("count foldings 49", "estimate for 3 threads"),
+    ] {
         let scratch = Scratch::new();
         let mut line = String::new();
         let mut command = scratch.command(command);
