@@ -47,6 +47,8 @@ mod kernel;
 
 mod forest;
 
+mod search;
+
 mod jobs;
 
 mod flow;

@@ -53,7 +53,8 @@ impl Counter {
     /// As [`Listing::tally`], with a work folder and shards. [`run_tally`](Self::run_tally) gives the result, and
     /// [`run`](Self::run) gives only their total, with the index `n`.
     ///
-    /// All the semi-meanders of an order, by `children` or by `winding`, come from a sweep. All else is a walk.
+    /// All the semi-meanders of an order, by `children` alone or by `winding` alone, come from a sweep, also under
+    /// conditions on that statistic. All else is a walk, or a search.
     pub fn tally(listing: &Listing, by: &[Statistic]) -> Result<Self> {
         Ok(Self(Task::Table(Box::new(Table::new(*listing, by)?))))
     }
@@ -106,6 +107,12 @@ impl Counter {
             Task::Rows(rows) => rows.work(shard, settings, options),
             Task::Table(table) => table.work(shard, settings, options),
         }
+    }
+
+    /// For a walk with conditions: those that its search prunes by.
+    #[doc(hidden)]
+    pub fn pruning(&self, settings: &CountSettings, options: &Options) -> Result<Option<Vec<String>>> {
+        if let Task::Table(table) = &self.0 { table.pruning(settings, options) } else { Ok(None) }
     }
 
     /// What it would take with these settings, on the current threads. Except for a tally, that is by the forest

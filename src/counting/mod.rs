@@ -32,7 +32,7 @@ named_enum! {
         /// Sweep over forests. A tally that no sweep gives is still found by a walk.
         #[default]
         Forest = "forest",
-        /// Walk the tree: an independent check, for n up to 26.
+        /// Walk the tree: an independent check, for n up to 26. Conditions do not prune it.
         Enumerate = "enumerate",
     }
 }

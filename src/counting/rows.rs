@@ -6,9 +6,9 @@ use super::{CountSettings, Estimate, Method, Sequence, work_dir_of_shard};
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::jobs::Options;
-use crate::listing::Listing;
+use crate::listing::{Listing, Route};
 use crate::pile::{Kind, MAX_ORDER};
-use crate::statistics::{Measure, Statistic, Tally};
+use crate::statistics::{Condition, Conditions, Measure, Statistic, Tally};
 
 /// That of the first entry, and the number of the first row.
 const OFFSET: usize = 2;
@@ -34,14 +34,19 @@ impl Rows {
         Ok(Self { triangle, order })
     }
 
-    /// The rows whose last is this tally, if there are such.
+    /// The rows whose last gives this tally, if there are such. Its statistics and conditions must all be of one triangle.
     pub fn ending_in(listing: &Listing, by: &[Statistic]) -> Option<Self> {
-        let triangle = match by {
-            [Statistic { measure: Measure::Children, .. }] => Triangle::Children,
-            [Statistic { measure: Measure::Winding, .. }] => Triangle::Winding,
+        let all = Listing { conditions: Conditions::NONE, route: Route::Gray, ..*listing };
+        let mut statistics = by.iter().copied().chain(listing.conditions.iter().flat_map(Condition::statistics));
+        let statistic = statistics.next()?;
+        let triangle = match statistic.measure {
+            Measure::Children => Triangle::Children,
+            Measure::Winding => Triangle::Winding,
             _ => return None,
         };
-        (Listing::new(Kind::SemiMeanders, listing.n()).ok()? == *listing)
+        let has_no_other =
+            statistics.all(|other| other == statistic) && listing.conditions.iter().all(|it| it.pattern().is_none());
+        (has_no_other && Listing::new(Kind::SemiMeanders, listing.n()).ok()? == all)
             .then_some(Self { triangle, order: listing.n() })
     }
 
@@ -79,7 +84,7 @@ impl Rows {
         check_walkable(Listing::new(Kind::SemiMeanders, self.order)?.family)?;
         let mut enumeration = Enumeration::new(folder);
         for order in 1..=self.order {
-            let walk = Walk::new(Listing::new(Kind::SemiMeanders, order)?, &[self.statistic()], settings)?;
+            let walk = Walk::new(Listing::new(Kind::SemiMeanders, order)?, &[self.statistic()], settings, options)?;
             let tally = enumeration.tally(&walk, options)?;
             for (index, value) in (OFFSET + Triangle::entries(order - 1)..).zip(self.triangle.values(order)) {
                 report(index, tally.get(&[value as u64]))?;

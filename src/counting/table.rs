@@ -9,9 +9,6 @@ use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::statistics::{Statistic, Tally};
 
-/// What walking to a pile and tallying it takes, roughly.
-const PILE_SECONDS: f64 = 4e-9;
-
 /// What the buffers of a walk take at most, beside the table.
 const WALK_BYTES: u64 = 45 << 20;
 
@@ -27,15 +24,30 @@ impl Table {
         Ok(Self { listing, by: by.to_vec() })
     }
 
-    fn by_sweep(&self, settings: &CountSettings) -> Option<Rows> {
-        Rows::ending_in(&self.listing, &self.by).filter(|_| settings.method == Method::Forest)
+    fn by_sweep(&self, settings: &CountSettings) -> Result<Option<Rows>> {
+        let rows = Rows::ending_in(&self.listing, &self.by).filter(|_| settings.method == Method::Forest);
+        Ok(if rows.is_some() && Walk::begun_route(self.listing, &self.by, settings)?.is_some() { None } else { rows })
     }
 
-    fn walk(&self, settings: &CountSettings) -> Result<Walk> {
+    /// From the whole row of a triangle.
+    fn picked_from(&self, row: &Tally) -> Tally {
+        let mut tally = Tally::new(self.by.clone(), row.n());
+        let kept = row.rows().filter(|(values, _)| self.listing.conditions.iter().all(|it| it.holds_for(values[0])));
+        if self.by.is_empty() {
+            tally.counts.extend(kept.map(|(_, piles)| piles).reduce(|sum, piles| sum + piles));
+        } else {
+            for (values, piles) in kept {
+                tally.push(values, piles);
+            }
+        }
+        tally
+    }
+
+    fn walk(&self, settings: &CountSettings, options: &Options) -> Result<Walk> {
         if !settings.known.is_empty() && self.listing != Listing::of(self.listing.family) {
             return Err(Error::Invalid(format!("known terms cannot help to count {}", self.listing)));
         }
-        Walk::new(self.listing, &self.by, settings)
+        Walk::new(self.listing, &self.by, settings, options)
     }
 
     pub fn run(
@@ -44,30 +56,34 @@ impl Table {
         options: &Options,
         report: &mut dyn FnMut(Tally) -> Result<()>,
     ) -> Result<()> {
-        if let Some(rows) = self.by_sweep(settings) {
-            return rows.run_tally(settings, options, report);
+        if let Some(rows) = self.by_sweep(settings)? {
+            return rows.run_tally(settings, options, &mut |row| report(self.picked_from(&row)));
         }
         let mut enumeration = Enumeration::new(settings.work_dir.as_deref());
-        report(enumeration.tally(&self.walk(settings)?, options)?)?;
+        report(enumeration.tally(&self.walk(settings, options)?, options)?)?;
         enumeration.clear()
     }
 
     pub fn work(&self, shard: Shard, settings: &CountSettings, options: &Options) -> Result<()> {
-        if let Some(rows) = self.by_sweep(settings) {
+        if let Some(rows) = self.by_sweep(settings)? {
             return rows.work(shard, settings, options);
         }
         let folder = settings.work_dir.as_deref();
         let folder = folder.ok_or_else(|| Error::Invalid("a shard of a count needs a work folder".into()))?;
-        self.walk(settings)?.work(shard, folder, options)
+        self.walk(settings, options)?.work(shard, folder, options)
     }
 
     pub fn estimate(&self, settings: &CountSettings, options: &Options) -> Result<Estimate> {
-        if let Some(rows) = self.by_sweep(settings) {
+        if let Some(rows) = self.by_sweep(settings)? {
             return rows.estimate(settings);
         }
-        self.walk(settings)?;
-        let ranks = self.listing.ranks(&mut options.sizer(self.listing.family)?, options)?;
-        let core_seconds = (ranks.end - ranks.start) as f64 * PILE_SECONDS;
+        let core_seconds = self.walk(settings, options)?.seconds;
         Ok(Estimate { memory: WALK_BYTES, core_seconds, large_layers: 1, ..Estimate::default() })
+    }
+
+    /// Returns None if it has no conditions, or needs no walk.
+    pub fn pruning(&self, settings: &CountSettings, options: &Options) -> Result<Option<Vec<String>>> {
+        let is_walked = !self.listing.conditions.is_empty() && self.by_sweep(settings)?.is_none();
+        is_walked.then(|| Ok(self.walk(settings, options)?.pruning)).transpose()
     }
 }

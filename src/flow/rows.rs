@@ -59,6 +59,13 @@ pub(crate) struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    /// For piles that were made and not read, and so have no place to name.
+    pub fn visit_own(stamps: &[u8], count: usize, n: usize, visit: Visit) -> Result<()> {
+        let refusal =
+            &|nth: usize, cause| Error::BadPile(format!("{} {cause}", Pile::trusted(&stamps[nth * n..][..n])));
+        visit(Rows { stamps, count, n, are_first: false, refusal })
+    }
+
     pub fn as_bytes(&self) -> &[u8] {
         &self.stamps[..self.count * self.n]
     }

@@ -2,6 +2,7 @@
 
 use super::marked::Marked;
 use super::steps::{Depths, Forest};
+use crate::base::inlining::Each;
 use crate::pile::MAX_ORDER;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -53,6 +54,30 @@ impl OuterArches {
     }
 }
 
+impl IntoIterator for OuterArches {
+    type Item = Arch;
+    type IntoIter = EachArch;
+
+    fn into_iter(self) -> EachArch {
+        EachArch(self)
+    }
+}
+
+/// From the left.
+pub(super) struct EachArch(OuterArches);
+
+impl Iterator for EachArch {
+    type Item = Arch;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Arch> {
+        let OuterArches { closes, start } = self.0;
+        let close = closes.trailing_zeros();
+        self.0 = OuterArches { closes: closes & closes.checked_sub(1)?, start: close + 1 };
+        Some(Arch { open: start, close })
+    }
+}
+
 impl Node {
     /// The empty pile, of order 0.
     pub const ROOT: Self = Self(0b01);
@@ -78,18 +103,36 @@ impl Node {
         (2 * (self.0 & ((1 << self.mark()) - 1)).count_ones() - self.mark()) as usize
     }
 
+    #[inline(always)]
     pub fn outermost(self) -> OuterArches {
         let len = 2 * self.0.count_ones();
         if len < 64 {
             return OuterArches { closes: Depths::of(self.0 as u64).outermost_closes(len).into(), start: 0 };
         }
-        let mut depth = 0;
-        let mut closes = 0;
-        for at in 0..len {
-            depth += 2 * (self.0 >> at & 1) as i32 - 1;
-            closes |= u128::from(depth == 0) << at;
-        }
+        let [closes] = self.pairs_ending_below([2]);
         OuterArches { closes, start: 0 }
+    }
+
+    /// For each of some even depths: the second brackets of the pairs after which the word is less deep than that.
+    #[inline(always)]
+    pub fn pairs_ending_below<const N: usize>(self, depths: [i32; N]) -> [u128; N] {
+        let second_brackets = (u128::MAX / 3 * 2) >> (128 - self.brackets().end);
+        let halves = [self.0 as u64, (self.0 >> 64) as u64];
+        let depth_between = 2 * halves[0].count_ones() as i32 - 64;
+        let [first, second] = halves.each(Depths::of);
+        depths.each(
+            #[inline(always)]
+            |depth| {
+                let deep_in_second = second.at_least((depth - depth_between).min(64));
+                !(u128::from(first.at_least(depth)) | u128::from(deep_in_second) << 64) & second_brackets
+            },
+        )
+    }
+
+    /// How many of the brackets at some places open an arch.
+    #[inline(always)]
+    pub fn opening_at(self, places: u128) -> u32 {
+        (self.0 & places).count_ones()
     }
 
     /// `A(B)C` becomes `(A)B(C)`.

@@ -2,7 +2,7 @@
 
 use super::cursor::surely_exceeds;
 use super::node::Node;
-use super::sizer::{NEAR_START, Sizer};
+use super::sizer::{Sizer, WALKED_RANKS};
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::monitor::Monitor;
@@ -51,7 +51,7 @@ impl Sizer {
                     continue;
                 }
                 let sibling = Tree::child(node, arches, sibling);
-                if !is_in_reach && surely_exceeds(sibling, order + 1, NEAR_START, self, monitor)? {
+                if !is_in_reach && surely_exceeds(sibling, order + 1, WALKED_RANKS, self, monitor)? {
                     self.require_reach(u128::MAX)?;
                 }
                 let census = self.under(sibling, monitor)?;

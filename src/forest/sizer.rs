@@ -23,7 +23,7 @@ pub(crate) const MAX_QUICK_ORDER: usize = 32;
 pub(crate) const NEAR_START: u128 = 1 << 32;
 
 /// A walk that begins near the start may be shared out, or resumed, as far as this. Its subtrees are still shallow.
-const WALKED_RANKS: u128 = 1 << 44;
+pub(super) const WALKED_RANKS: u128 = 1 << 44;
 
 const FILLED_BYTES_A_SECOND: f64 = 183e6;
 
@@ -73,6 +73,10 @@ impl Sizer {
             catalogues: Default::default(),
             scratch: Vec::new(),
         }
+    }
+
+    pub(super) fn has_shared_table(&self) -> bool {
+        self.shared.is_some()
     }
 
     /// For queries that may meet any node again, and not only those near the root.

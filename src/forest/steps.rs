@@ -199,15 +199,21 @@ impl Depths {
     /// The second place of each pair that reaches `depth`. For no depth at all, every bit.
     #[inline(always)]
     fn reaching(self, depth: i32) -> u64 {
-        let lift = (64 - depth.clamp(0, 64)) as u64 * BYTE_ONES;
-        let pair = |q: usize| ((self.0[q] + lift) & (0x80 * BYTE_ONES)) >> (6 - 2 * q);
-        pair(0) | pair(1) | pair(2) | pair(3) | if depth <= 0 { u64::MAX } else { 0 }
+        self.at_least(depth.clamp(0, 64)) | if depth <= 0 { u64::MAX } else { 0 }
     }
 
     /// As `reaching`, for a depth of either parity. `word` is the one that these are the depths of.
     #[inline(always)]
     pub fn reaching_with_parity(self, depth: i32, word: u64) -> u64 {
         self.at_parity_of(depth, word).reaching(depth)
+    }
+
+    /// As `reaching`, for a depth from -62 to 64. The word may be the second half of a longer one.
+    #[inline(always)]
+    pub fn at_least(self, depth: i32) -> u64 {
+        let lift = (64 - depth) as u64 * BYTE_ONES;
+        let pair = |q: usize| ((self.0[q] + lift) & (0x80 * BYTE_ONES)) >> (6 - 2 * q);
+        pair(0) | pair(1) | pair(2) | pair(3)
     }
 
     #[inline(always)]

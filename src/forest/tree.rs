@@ -28,6 +28,7 @@ impl Tree {
 
     /// The arches of a node that give its children. A node of `meanders` whose knots use up all the
     /// steps that are left must cut one.
+    #[inline(always)]
     pub fn children(self, node: Node) -> OuterArches {
         let arches = node.outermost();
         let knots = node.knots();
@@ -36,6 +37,7 @@ impl Tree {
     }
 
     /// Child `nth` of a node, counted from "newest stamp last".
+    #[inline(always)]
     pub fn child(node: Node, children: OuterArches, nth: usize) -> Node {
         node.pick(children.nth(node.align(nth, children.len())))
     }

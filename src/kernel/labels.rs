@@ -1,4 +1,4 @@
-//! The labels of one side of a ring, a vector at a time. Both walks use them.
+//! The labels of one side of a ring, a vector at a time. Both walks and the search use them.
 
 use super::picks::mirror_if;
 use super::{first_gaps, gaps_equal};
@@ -17,7 +17,7 @@ pub(super) static RISING: [u8; 256] = {
 
 /// 0xFF in the lanes from `first` on, which is at most 64, and 0 before.
 #[inline(always)]
-pub(super) fn from_lane<const W: usize>(first: usize) -> &'static [u8; W] {
+pub(crate) fn from_lane<const W: usize>(first: usize) -> &'static [u8; W] {
     window(&RISING, 64usize.wrapping_sub(first) % 128)
 }
 
@@ -37,7 +37,7 @@ pub(super) fn cuts_in<const W: usize>(simd: impl Simd, labels: &[u8; W], gaps: u
 }
 
 #[inline(always)]
-pub(super) fn relabel<const W: usize>(
+pub(crate) fn relabel<const W: usize>(
     simd: impl Simd,
     labels: &[u8; W],
     old: u8,

@@ -48,6 +48,7 @@ mod slots;
 mod tests;
 
 pub(crate) use expander::KernelExpander;
+pub(crate) use labels::{from_lane, relabel};
 
 use crate::base::records::Records;
 use crate::base::simd::{Backend, LANES, Simd, bits_equal as gaps_equal, with_simd};
@@ -64,7 +65,7 @@ type Cuts = [u64; BATCH];
 
 /// The set of the first `count` gaps, for `count` from 1 to 64.
 #[inline(always)]
-fn first_gaps(count: usize) -> u64 {
+pub(crate) fn first_gaps(count: usize) -> u64 {
     u64::MAX >> (64 - count)
 }
 

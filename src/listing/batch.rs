@@ -73,6 +73,18 @@ pub(super) struct BatchMaker {
 }
 
 impl BatchMaker {
+    pub fn new(n: usize, job_ranks: u64) -> Self {
+        Self { n, job_ranks, spares: Arc::default() }
+    }
+
+    /// For a search, whose batches have only a number for their rank.
+    pub fn copy(&self, rows: &[u8], number: u128) -> Result<Batch> {
+        let mut records = self.spares.lock().pop().unwrap_or_default();
+        records.reset(rows.len())?;
+        records.push(rows);
+        Ok(Batch { records, n: self.n, first_rank: number, home: Arc::downgrade(&self.spares) })
+    }
+
     pub fn make(&self, job: &Job, expander: &mut Expander) -> Result<Batch> {
         let mut records = serial(Alone::UnderLock, || self.spares.lock().pop()).unwrap_or_default();
         records.reset(self.job_ranks as usize * self.n)?;
@@ -86,7 +98,7 @@ impl Listing {
         let n = self.family.n;
         let most = (BATCH_BYTES / n) as u64;
         let pipeline = self.pipeline("listing", options, |span| span.map_or(most, |span| span.clamp(1, most)))?;
-        let maker = BatchMaker { n, job_ranks: pipeline.job_ranks, spares: Arc::default() };
+        let maker = BatchMaker::new(n, pipeline.job_ranks);
         Ok((pipeline, maker))
     }
 }

@@ -1,10 +1,11 @@
 //! Batches in order, made ahead on threads of their own.
 
 use super::batch::BatchMaker;
-use super::{Batch, Listing};
+use super::{Batch, Listing, Search};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::{Monitor, Unwatched};
 use crate::base::sys::{Bell, Pool};
+use crate::flow::{self, Form, Style};
 use crate::jobs::{Expander, Job, Options, Pipeline};
 use crate::pile::Encoding;
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
@@ -35,25 +36,16 @@ impl Listing {
     /// ```
     pub fn batches<'a>(&self, options: &Options<'a>) -> Result<Batches<'a>> {
         // The slow part of finding the start, and any refusal, belong to the caller's thread and monitor.
-        let (pipeline, maker) = self.begin_batches(options)?;
-        let (sender, messages) = bounded(READY_BATCHES);
-        let bell = Arc::new(Bell::default());
-        let reader = Reader { sender, bell: bell.clone() };
-        let dropped = Arc::new(Dropped::default());
-
-        let listing = *self;
-        let detached = options.detached();
-        let monitor = dropped.clone();
-        let produce = move || {
-            let outcome = listing.send_batches(pipeline, &maker, &reader, &detached.with_monitor(&*monitor));
-            reader.send(Message::End(outcome));
-        };
-        let pool = Pool::new(rayon::current_num_threads())?;
-        // This task waits for the reader, but in a pool that nothing else can use.
-        pool.spawn(produce);
-
-        let running = Some(Producer { messages, bell, _pool: pool });
-        Ok(Batches { running, dropped, process: std::process::id(), monitor: options.monitor })
+        match self.search(true, options)? {
+            Some(search) => search.into_batches(options),
+            None => {
+                let listing = *self;
+                let (pipeline, maker) = self.begin_batches(options)?;
+                Batches::made_by(options, move |reader, options| {
+                    listing.send_batches(pipeline, &maker, reader, options)
+                })
+            }
+        }
     }
 
     fn send_batches(&self, pipeline: Pipeline, maker: &BatchMaker, reader: &Reader, options: &Options) -> Result<()> {
@@ -70,6 +62,47 @@ impl Listing {
             Ok(if is_read && wanted > 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         };
         pipeline.run(options, drop, start, work, take)
+    }
+}
+
+impl Search {
+    pub(super) fn into_batches<'a>(mut self, options: &Options<'a>) -> Result<Batches<'a>> {
+        self.find_spans(options)?;
+        Batches::made_by(options, move |reader, options| {
+            let maker = BatchMaker::new(self.hunt.query.family.n, 0);
+            let mut numbers = self.listing.first_rank..;
+            let form = Form { style: Style::Bytes, is_inverse: false };
+            let sent = flow::each_piece(&self, &[], u64::MAX, form, options, &mut |piece| {
+                let batch = maker.copy(&piece.records, numbers.next().expect("the numbers have no end"))?;
+                if reader.send(Message::Batch { batch, ranks: 0 }) { Ok(()) } else { Err(Error::Interrupted) }
+            });
+            sent.map(drop)
+        })
+    }
+}
+
+impl<'a> Batches<'a> {
+    fn made_by(
+        options: &Options<'a>,
+        send: impl FnOnce(&Reader, &Options) -> Result<()> + Send + 'static,
+    ) -> Result<Self> {
+        let (sender, messages) = bounded(READY_BATCHES);
+        let bell = Arc::new(Bell::default());
+        let reader = Reader { sender, bell: bell.clone() };
+        let dropped = Arc::new(Dropped::default());
+
+        let detached = options.detached();
+        let monitor = dropped.clone();
+        let produce = move || {
+            let outcome = send(&reader, &detached.with_monitor(&*monitor));
+            reader.send(Message::End(outcome));
+        };
+        let pool = Pool::new(rayon::current_num_threads())?;
+        // This task waits for the reader, but in a pool that nothing else can use.
+        pool.spawn(produce);
+
+        let running = Some(Producer { messages, bell, _pool: pool });
+        Ok(Self { running, dropped, process: std::process::id(), monitor: options.monitor })
     }
 }
 

@@ -1,12 +1,15 @@
 //! Which piles some stored work is about. It tells a run whether the files in a folder are its own.
 
-use super::Listing;
-use crate::base::error::Result;
+use super::{Listing, Route};
+use crate::base::error::{Error, Result};
 use crate::base::named::by_name;
 use crate::pile::{Family, Kind};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::fmt;
+
+/// A search that kills other gaps has another frontier, and so would need names of its own here.
+const ROUTES: [(&str, Route); 2] = [("any-order", Route::AnyOrder), ("dealt", Route::Dealt)];
 
 /// Checksums of its JSON name files and plans, so the fields must keep their names and their order.
 #[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,6 +25,9 @@ pub(crate) struct Description {
     /// It is a set, as their order does not matter.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     conditions: BTreeSet<String>,
+    /// For work that is not in Gray order: how its search goes through the tree.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    route: Option<String>,
     /// The statistics of a tally.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     by: Vec<String>,
@@ -32,10 +38,11 @@ pub(crate) struct Description {
 
 impl Description {
     pub fn of(listing: &Listing) -> Self {
-        let Listing { family: Family { kind, n, up_to }, first_rank, end_rank, limit, conditions } = *listing;
+        let Listing { family: Family { kind, n, up_to }, first_rank, end_rank, limit, conditions, route } = *listing;
+        let route = ROUTES.iter().find(|(_, known)| *known == route).map(|&(name, _)| name.into());
         let up_to = up_to.map(|up_to| up_to.to_string());
         let conditions = conditions.iter().map(|condition| condition.to_string()).collect();
-        Self { kind, n, up_to, first_rank, end_rank, limit, conditions, by: Vec::new(), format: None }
+        Self { kind, n, up_to, first_rank, end_rank, limit, conditions, route, by: Vec::new(), format: None }
     }
 
     pub fn with_statistics(mut self, by: impl IntoIterator<Item = impl ToString>) -> Self {
@@ -53,6 +60,10 @@ impl Description {
         let mut listing = Listing { first_rank, end_rank, limit, ..Listing::of(Family::new(kind, n, up_to)?) };
         for condition in &self.conditions {
             listing = listing.matching(condition.parse()?)?;
+        }
+        if let Some(name) = &self.route {
+            let route = ROUTES.iter().find(|(known, _)| known == name);
+            listing.route = route.ok_or_else(|| Error::Invalid(format!("unknown route {name:?}")))?.1;
         }
         Ok(listing)
     }

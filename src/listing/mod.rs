@@ -8,6 +8,7 @@ mod piles;
 mod plain;
 mod reach;
 mod sampling;
+mod searching;
 mod source;
 mod stream;
 
@@ -16,6 +17,7 @@ pub use batches::Batches;
 pub(crate) use description::Description;
 pub use piles::Piles;
 pub use reach::{Rankers, Reach};
+pub(crate) use searching::Search;
 
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Unwatched;
@@ -27,6 +29,8 @@ use crate::pile::{Encoding, Family, Kind, Pile, UpTo};
 use crate::statistics::{Condition, Conditions, Question, Statistic, Totals};
 use std::fmt;
 use std::ops::Range;
+
+const NO_RANKS: &str = "piles in any order have no ranks to start from; take a shard of them instead";
 
 /// A run of consecutive piles in Gray order.
 ///
@@ -49,6 +53,19 @@ pub struct Listing {
     pub(crate) end_rank: Option<u128>,
     pub(crate) limit: Option<u64>,
     pub(crate) conditions: Conditions,
+    pub(crate) route: Route,
+}
+
+/// The order of a listing's piles, and how they may be found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Route {
+    Gray,
+    /// In Gray order, and never by a search.
+    EveryPile,
+    /// That of a search in which each node goes forwards, or else the Gray order.
+    AnyOrder,
+    /// Always by a search, which is cut at a frontier. Positions in that take the place of ranks.
+    Dealt,
 }
 
 impl Listing {
@@ -58,23 +75,55 @@ impl Listing {
     }
 
     pub(crate) fn of(family: Family) -> Self {
-        Self { family, first_rank: 0, end_rank: None, limit: None, conditions: Conditions::NONE }
+        Self { family, first_rank: 0, end_rank: None, limit: None, conditions: Conditions::NONE, route: Route::Gray }
     }
 
     /// Keeps only the least pile of each class.
     pub fn up_to(self, up_to: UpTo) -> Result<Self> {
         let family = Family::new(self.family.kind, self.family.n, Some(up_to))?;
+        self.refuse_a_dealt_shard()?;
         Self { family, ..self }.starting_at(self.first_rank)
     }
 
     /// Keeps only the piles that meet a condition, as well as any earlier ones. Ranks stay those of the listing
     /// without conditions, and a limit counts the piles that are kept. [`Condition`] has an example.
     pub fn matching(self, condition: Condition) -> Result<Self> {
+        self.refuse_a_dealt_shard()?;
         Ok(Self { conditions: self.conditions.and(condition, Some(self.family.kind), self.family.n)?, ..self })
+    }
+
+    /// The same piles, in whichever order is fastest. It does not depend on threads or kernel.
+    ///
+    /// Rare piles are then found several times as fast, at any order, and with no table of ranks. They have no ranks, so
+    /// it fails for a slice. Its [shards](Self::shard) together hold each pile once, but in another order again.
+    ///
+    /// ```
+    /// use stampfold::{Kind, Listing};
+    ///
+    /// let flat = Listing::new(Kind::Foldings, 64)?.matching("descents<=1".parse()?)?.matching("width<=1".parse()?)?;
+    /// assert!(flat.in_any_order()?.piles()?.all(|pile| flat.admits(&pile)));
+    /// # Ok::<(), stampfold::Error>(())
+    /// ```
+    pub fn in_any_order(self) -> Result<Self> {
+        if self.route != Route::Gray {
+            return Ok(self);
+        }
+        if self.first_rank > 0 || self.end_rank.is_some() {
+            return Err(Error::Invalid(NO_RANKS.into()));
+        }
+        Ok(Self { route: Route::AnyOrder, ..self })
+    }
+
+    /// Whether [`in_any_order`](Self::in_any_order) was called.
+    pub fn is_in_any_order(&self) -> bool {
+        matches!(self.route, Route::AnyOrder | Route::Dealt)
     }
 
     /// Starts at a rank, counted from 0. A rank past the end is reported when the listing is used.
     pub fn starting_at(self, rank: u128) -> Result<Self> {
+        if rank > 0 && self.is_in_any_order() {
+            return Err(Error::Invalid(NO_RANKS.into()));
+        }
         if rank > 0 {
             self.family.require_gray("ranks")?;
             Sizer::check_reach(self.family, rank)?;
@@ -88,8 +137,12 @@ impl Listing {
     }
 
     /// Keeps only the piles whose ranks lie in a range. Those of a filtered listing go by their ranks in the
-    /// [unfiltered](Self::unfiltered) one. A limit is applied afterwards.
-    pub fn within_ranks(self, ranks: Range<u128>) -> Self {
+    /// [unfiltered](Self::unfiltered) one. A limit is applied afterwards. For piles [in any order](Self::in_any_order), the
+    /// numbers are not ranks, but positions such as those of a shard.
+    pub fn within_ranks(mut self, ranks: Range<u128>) -> Self {
+        if self.route == Route::AnyOrder {
+            self.route = Route::Dealt;
+        }
         let first_rank = ranks.start.max(self.first_rank);
         let end = ranks.end.min(self.end_rank.unwrap_or(u128::MAX));
         // An empty range may lie at the end, where nothing can start.
@@ -157,7 +210,7 @@ impl Listing {
 
     /// Whether it leaves out some piles of a Gray listing, and so has no ranks and no moves.
     pub fn is_filtered(&self) -> bool {
-        self.family.is_filtered() || !self.conditions.is_empty()
+        self.family.is_filtered() || !self.conditions.is_empty() || self.is_in_any_order()
     }
 
     /// Where it starts in the unfiltered listing.
@@ -188,6 +241,9 @@ impl Listing {
     /// Fails if neighbours in this listing need not differ by a [`Step`](crate::Step).
     pub fn check_steps(&self) -> Result<()> {
         self.conditions.refuse_moves()?;
+        if self.is_in_any_order() {
+            return Err(Error::Invalid("moves do not apply to piles in any order".into()));
+        }
         self.family.require_gray("moves")
     }
 
@@ -202,13 +258,26 @@ impl Listing {
         Ok(())
     }
 
+    /// Its positions belong to one search, and would mean other piles in another.
+    fn refuse_a_dealt_shard(&self) -> Result<()> {
+        if self.route == Route::Dealt {
+            return Err(Error::Invalid("narrow piles in any order before you take a shard of them".into()));
+        }
+        Ok(())
+    }
+
     pub(crate) fn without_limit(self) -> Self {
         Self { limit: None, ..self }
     }
 
     /// Which piles it has, whatever their ranks.
     fn piles_name(&self) -> String {
-        format!("{}{}", self.family, self.conditions)
+        format!(
+            "{}{}{}",
+            self.family,
+            self.conditions,
+            if self.route == Route::AnyOrder { " in any order" } else { "" }
+        )
     }
 
     pub(crate) fn expander(&self, encoding: Option<Encoding>, options: &Options) -> Result<Expander> {
@@ -228,6 +297,11 @@ impl Listing {
 
     /// The ranks that a walk covers. A slice near the start does not need the whole table for this.
     pub(crate) fn ranks(&self, sizer: &mut Sizer, options: &Options) -> Result<Range<u128>> {
+        if self.is_in_any_order() {
+            let search = Self { route: Route::Dealt, ..*self }.search(false, options)?;
+            let positions = search.expect("a dealt route is always searched").positions();
+            return Ok(self.first_rank.min(positions)..self.end_rank.unwrap_or(positions).min(positions));
+        }
         let end = match self.stop_rank().map(|stop| Cursor::at_rank(stop, sizer, options.monitor).map(|_| stop)) {
             None => sizer.total(&options.monitor.only_stopping())?,
             Some(Err(Error::OutOfRange { len, .. })) => len,
@@ -288,10 +362,11 @@ impl Listing {
 impl fmt::Display for Listing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.piles_name())?;
+        let unit = if self.route == Route::Dealt { "position" } else { "rank" };
         if self.first_rank > 0 {
-            write!(f, " from rank {}", self.first_rank)?;
+            write!(f, " from {unit} {}", self.first_rank)?;
         }
-        self.end_rank.map_or(Ok(()), |end| write!(f, " before rank {end}"))?;
+        self.end_rank.map_or(Ok(()), |end| write!(f, " before {unit} {end}"))?;
         self.limit.map_or(Ok(()), |limit| write!(f, ", limit {limit}"))
     }
 }

@@ -7,6 +7,7 @@ use crate::forest::Sizer;
 use crate::jobs::ordered::{self, Alone, serial};
 use crate::jobs::{Expander, Job, Options};
 use crate::pile::Encoding;
+use rayon::iter::Either;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -69,6 +70,9 @@ impl Listing {
         if self.is_filtered() && self.limit.is_some() {
             return Err(Error::Invalid(format!("a parallel walk over {} cannot have a limit", self.piles_name())));
         }
+        if let Some(search) = self.search(false, options)? {
+            return Ok(Either::Left(search.into_batches(options)?.par_bridge()));
+        }
         let (pipeline, maker) = self.begin_batches(options)?;
         let by_thread = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
         let toolshed = Arc::new(Toolshed { listing: *self, options: options.detached(), by_thread });
@@ -99,6 +103,6 @@ impl Listing {
             toolshed.with(|tools| maker.make(&job, &mut tools.expander))
         };
         let batches = huge_jobs.par_bridge().flat_map(split).map(expand);
-        Ok(batches.filter(|batch| !batch.as_ref().is_ok_and(|batch| batch.as_bytes().is_empty())))
+        Ok(Either::Right(batches.filter(|batch| !batch.as_ref().is_ok_and(|batch| batch.as_bytes().is_empty()))))
     }
 }

@@ -53,6 +53,9 @@ impl Listing {
     /// It runs on one thread. Only for a listing that starts past rank 0 does GenR run in jobs, as it does with
     /// [`Options::algorithm`].
     pub fn send_plainly(&self, algorithm: Algorithm, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
+        if self.is_in_any_order() {
+            return Err(Error::Invalid(format!("{algorithm} gives only the Gray order")));
+        }
         if algorithm == Algorithm::GenR && self.first_rank > 0 {
             return self.send(style, out, &options.with_algorithm(algorithm));
         }

@@ -1,11 +1,11 @@
 //! A listing as a source of piles. Each chunk is a job of a few subtrees.
 
 use super::Listing;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::records::{Records, SLACK};
 use crate::flow::{Chunk, Demand, Pedigree, Rows, Source, Visit};
 use crate::jobs::{Expander, Job, Options};
-use crate::pile::{Encoding, Family, Kind, Pile};
+use crate::pile::{Encoding, Family, Kind};
 use crate::statistics::{BLOCK, Question, Tallier};
 use std::ops::{ControlFlow, RangeInclusive};
 
@@ -101,10 +101,7 @@ impl Chunk for Walker<'_> {
         self.piles.expand(&self.job.subtrees, &mut self.rows, |rows| {
             let count = ((rows.len() / n) as u64).min(self.wanted - self.given);
             self.given += count;
-            let stamps = rows.padded();
-            let refusal =
-                &|nth: usize, cause| Error::BadPile(format!("{} {cause}", Pile::trusted(&stamps[nth * n..][..n])));
-            let visited = visit(Rows { stamps, count: count as usize, n, are_first: false, refusal });
+            let visited = Rows::visit_own(rows.padded(), count as usize, n, visit);
             rows.clear();
             visited
         })
@@ -222,6 +219,9 @@ impl Source for &Listing {
         work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
         mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
+        if let Some(search) = self.search(!matches!(demand, Demand::Tally(_)), options)? {
+            return search.run(demand, options, claim, start, work, take);
+        }
         let stage = if let Demand::Tally(_) = demand { format!("walking {}", self.family) } else { "listing".into() };
         let pipeline = self.pipeline(&stage, options, |span| self.job_ranks(demand, span))?;
         let job_ranks = pipeline.job_ranks;

@@ -193,7 +193,11 @@ impl<'a> Text<'a> {
         match frame {
             Some(Some(at)) => self.tokens.bytes.consume(at + LAST_WORDS.len()),
             _ if !self.is_short => {}
-            Some(None) if tokens::fields(text).filter(is_number).map(|field| field.bytes().len()).sum::<usize>() <= 2 => self.tokens.skip_line()?,
+            Some(None)
+                if tokens::fields(text).filter(is_number).map(|field| field.bytes().len()).sum::<usize>() <= 2 =>
+            {
+                self.tokens.skip_line()?
+            }
             _ if text.starts_with(b"Enter selection #") || is_decoration(view) => self.tokens.skip_line()?,
             _ => {}
         }

@@ -59,6 +59,21 @@ impl Columns {
         }
     }
 
+    /// From now on, its piles are prefixes of this order.
+    pub(super) fn hold_prefixes(&mut self, m: usize) {
+        self.n = m;
+        self.arches = m - 1;
+    }
+
+    /// Zeros follow its stamps.
+    pub(super) fn pile(&self, nth: usize) -> [u8; MAX_ORDER] {
+        let mut stamps = [0; MAX_ORDER];
+        for (place, stamp) in (1..).zip(&mut stamps[..self.n]) {
+            *stamp = self.stamp_at(place)[nth];
+        }
+        stamps
+    }
+
     /// Takes the first `count` rows, from 1 to `BLOCK`.
     pub fn load(&mut self, rows: &[u8], count: usize) {
         self.load_first_places(self.n, rows, count);

@@ -1,6 +1,8 @@
 //! Conditions on statistics, and their grammar.
 
-use super::Statistic;
+use super::bounds::Bounds;
+use super::pattern::{MAX_LETTERS, Pattern};
+use super::{Measure, Statistic};
 use crate::base::error::{Error, Result};
 use crate::base::number::whole_number;
 use crate::pile::{Kind, MAX_ORDER};
@@ -53,7 +55,7 @@ pub(super) enum Operand {
     Number(u32),
     Statistic(Statistic),
     /// A value of `creases`, of which only the letters in `fixed` count.
-    Pattern {
+    Word {
         letters: u8,
         word: u64,
         fixed: u64,
@@ -61,7 +63,7 @@ pub(super) enum Operand {
 }
 
 /// A statistic, one of `= != < <= > >=`, and a number or another statistic. `creases` is compared with a pattern of
-/// M, V and `?`.
+/// M, V and `?`. `avoids=2413` says that no four stamps, read from the left, are ranked so.
 ///
 /// ```
 /// use stampfold::{Kind, Listing};
@@ -72,24 +74,88 @@ pub(super) enum Operand {
 /// # Ok::<(), stampfold::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Condition {
-    pub(super) left: Statistic,
-    pub(super) comparison: Comparison,
-    pub(super) right: Operand,
+pub struct Condition(pub(super) Test);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Test {
+    Compares(Relation),
+    Avoids(Pattern),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Relation {
+    pub left: Statistic,
+    pub comparison: Comparison,
+    pub right: Operand,
+}
+
+impl Relation {
+    pub fn statistics(self) -> impl Iterator<Item = Statistic> {
+        let right = if let Operand::Statistic(right) = self.right { Some(right) } else { None };
+        [self.left].into_iter().chain(right)
+    }
+
+    /// `right` is ignored unless there is a statistic on that side.
+    fn holds(self, left: u64, right: u64) -> bool {
+        match self.right {
+            Operand::Number(number) => self.comparison.holds(left, number.into()),
+            Operand::Statistic(_) => self.comparison.holds(left, right),
+            Operand::Word { word, fixed, .. } => self.comparison.holds(left & fixed, word),
+        }
+    }
+
+    /// Whether some values within these bounds meet it.
+    pub fn may_hold(self, left: Bounds, right: Bounds) -> bool {
+        let Comparison { less, equal, greater } = self.comparison;
+        let right = match self.right {
+            Operand::Number(number) => Bounds::between(number.into(), number.into()),
+            Operand::Statistic(_) => right,
+            Operand::Word { word, fixed, .. } => {
+                let undecided = left.least ^ left.most;
+                let agrees = (left.least ^ word) & fixed & !undecided == 0;
+                return if equal { agrees } else { !agrees || fixed & undecided != 0 };
+            }
+        };
+        less && left.ends()[0] < right.ends()[1]
+            || equal && left.meets(right)
+            || greater && left.ends()[1] > right.ends()[0]
+    }
 }
 
 impl Condition {
-    pub(super) fn statistics(self) -> impl Iterator<Item = Statistic> {
-        let right = if let Operand::Statistic(right) = self.right { Some(right) } else { None };
-        [self.left].into_iter().chain(right)
+    pub(super) fn relation(self) -> Option<Relation> {
+        if let Test::Compares(relation) = self.0 { Some(relation) } else { None }
+    }
+
+    pub(crate) fn pattern(self) -> Option<Pattern> {
+        if let Test::Avoids(pattern) = self.0 { Some(pattern) } else { None }
+    }
+
+    /// For `creases=…`: the creases that must be mountains, and those that must be valleys. Crease s is bit s.
+    pub(crate) fn fixed_creases(self) -> Option<[u64; 2]> {
+        let Relation { comparison: EQUAL, right: Operand::Word { letters, word, fixed }, .. } = self.relation()? else {
+            return None;
+        };
+        Some([!word & fixed, word].map(|bits| bits.reverse_bits() >> (63 - letters)))
+    }
+
+    /// For an upper bound on `width`: the least width that is too great, and whether every lesser one passes.
+    pub(crate) fn too_wide(self) -> Option<(u32, bool)> {
+        let Relation { left, comparison, right: Operand::Number(number) } = self.relation()? else { return None };
+        let too_wide = number.saturating_add(comparison.equal.into());
+        (left.measure == Measure::Width && !comparison.greater).then_some((too_wide, comparison.less))
+    }
+
+    pub(crate) fn statistics(self) -> impl Iterator<Item = Statistic> {
+        self.relation().into_iter().flat_map(Relation::statistics)
     }
 
     fn check(self, kind: Option<Kind>, n: usize) -> Result<()> {
         for statistic in self.statistics() {
             statistic.check(kind, n)?;
         }
-        match self.right {
-            Operand::Pattern { letters, .. } if usize::from(letters) != n - 1 => Err(Error::Invalid(format!(
+        match self.relation().map(|relation| relation.right) {
+            Some(Operand::Word { letters, .. }) if usize::from(letters) != n - 1 => Err(Error::Invalid(format!(
                 "the pattern of {self} has {letters} letters, but a pile of {n} stamps has {} creases",
                 n - 1
             ))),
@@ -97,13 +163,20 @@ impl Condition {
         }
     }
 
+    /// For a condition whose statistics all have this value.
+    pub(crate) fn holds_for(self, value: u64) -> bool {
+        self.relation().is_some_and(|relation| relation.holds(value, value))
+    }
+
     /// By the definitions.
     fn holds(self, kind: Option<Kind>, stamps: &[u8]) -> bool {
-        let left = self.left.by_definition(kind, stamps);
-        match self.right {
-            Operand::Number(number) => self.comparison.holds(left, number.into()),
-            Operand::Statistic(right) => self.comparison.holds(left, right.by_definition(kind, stamps)),
-            Operand::Pattern { word, fixed, .. } => self.comparison.holds(left & fixed, word),
+        match self.0 {
+            Test::Avoids(pattern) => !pattern.is_in(stamps),
+            Test::Compares(relation) => {
+                let mut values = relation.statistics().map(|statistic| statistic.by_definition(kind, stamps));
+                let left = values.next().expect("there is a statistic on the left");
+                relation.holds(left, values.next().unwrap_or(left))
+            }
         }
     }
 }
@@ -130,10 +203,16 @@ impl std::str::FromStr for Condition {
             return Err(refusal("must start with a statistic"));
         }
 
+        if left.trim().eq_ignore_ascii_case("avoids") {
+            let cause = format!("must have =, and then a permutation of 1 to {MAX_LETTERS} digits, as in avoids=2413");
+            let pattern = Pattern::parse(right).filter(|_| comparison == EQUAL);
+            return pattern.map(|pattern| Self(Test::Avoids(pattern))).ok_or_else(|| refusal(&cause));
+        }
+
         let left: Statistic = left.parse()?;
         let right = right.trim();
         let right = if left.is_word() {
-            let pattern = pattern(right).filter(|_| [EQUAL, UNEQUAL].contains(&comparison));
+            let pattern = word(right).filter(|_| [EQUAL, UNEQUAL].contains(&comparison));
             pattern.ok_or_else(|| refusal("must have = or !=, and then up to 63 of M, V and ?"))?
         } else if right.starts_with(char::is_alphabetic) {
             match right.parse::<Statistic>()? {
@@ -144,11 +223,11 @@ impl std::str::FromStr for Condition {
             let cause = "must end with a statistic, or a whole number from 0 to 4294967295";
             Operand::Number(whole_number(right.trim_start_matches('+')).map_err(|_| refusal(cause))?)
         };
-        Ok(Self { left, comparison, right })
+        Ok(Self(Test::Compares(Relation { left, comparison, right })))
     }
 }
 
-fn pattern(text: &str) -> Option<Operand> {
+fn word(text: &str) -> Option<Operand> {
     let mut word = 0;
     let mut fixed = 0;
     for letter in text.to_ascii_uppercase().chars() {
@@ -158,17 +237,21 @@ fn pattern(text: &str) -> Option<Operand> {
         word = word << 1 | u64::from(letter == 'V');
         fixed = fixed << 1 | u64::from(letter != '?');
     }
-    (text.len() < MAX_ORDER).then_some(Operand::Pattern { letters: text.len() as u8, word, fixed })
+    (text.len() < MAX_ORDER).then_some(Operand::Word { letters: text.len() as u8, word, fixed })
 }
 
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, _) = SIGNS.iter().find(|(_, known)| *known == self.comparison).expect("it was read from a sign");
-        write!(f, "{}{sign}", self.left)?;
-        match self.right {
+        let Relation { left, comparison, right } = match self.0 {
+            Test::Avoids(pattern) => return write!(f, "avoids={pattern}"),
+            Test::Compares(relation) => relation,
+        };
+        let (sign, _) = SIGNS.iter().find(|(_, known)| *known == comparison).expect("it was read from a sign");
+        write!(f, "{left}{sign}")?;
+        match right {
             Operand::Number(number) => write!(f, "{number}"),
             Operand::Statistic(statistic) => write!(f, "{statistic}"),
-            Operand::Pattern { letters, word, fixed } => {
+            Operand::Word { letters, word, fixed } => {
                 let letter = |bit: u8| if fixed >> bit & 1 == 0 { '?' } else { ['M', 'V'][(word >> bit & 1) as usize] };
                 f.write_str(&(0..letters).rev().map(letter).collect::<String>())
             }
@@ -199,6 +282,11 @@ impl Conditions {
         *free.ok_or_else(|| Error::Invalid(format!("there can be at most {MAX_CONDITIONS} conditions")))? =
             Some(condition);
         Ok(self)
+    }
+
+    pub fn only(&self, is_kept: impl Fn(Condition) -> bool) -> Self {
+        let mut kept = self.iter().filter(|&condition| is_kept(condition));
+        Self(std::array::from_fn(|_| kept.next()))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -6,10 +6,13 @@
 //! ```
 
 mod allowance;
+mod bounds;
 mod columns;
 mod condition;
 mod fast;
+mod pattern;
 mod plain;
+mod prefixes;
 mod question;
 mod sieve;
 mod statistic;
@@ -23,6 +26,8 @@ pub(crate) use allowance::Allowance;
 pub(crate) use columns::{BLOCK, Columns};
 pub use condition::Condition;
 pub(crate) use condition::Conditions;
+pub(crate) use pattern::{Finder, Pattern, Places};
+pub(crate) use prefixes::{Courtroom, Trials};
 pub(crate) use question::{Question, Row};
 pub(crate) use sieve::Sieve;
 pub(crate) use statistic::Measure;

@@ -91,6 +91,10 @@ impl Question {
         self.fields.iter().map(|field| field.statistic).collect()
     }
 
+    pub fn has_columns(&self) -> bool {
+        !self.fields.is_empty()
+    }
+
     pub fn is_a_plain_count(&self) -> bool {
         self.fields.is_empty() && self.conditions.is_empty()
     }

@@ -1,14 +1,16 @@
 //! Conditions, held against a block of piles at once.
 
-use super::Conditions;
 use super::columns::{BLOCK, Column, Columns, Values};
 use super::condition::{Comparison, Operand};
+use super::pattern::{Finder, Places};
+use super::{Condition, Conditions};
 use crate::base::records::Records;
-use crate::base::simd::{Backend, put, vectorised, window};
+use crate::base::simd::{Backend, Simd, put, vectorised, window, with_simd};
 use crate::pile::{Kind, MAX_ORDER};
 
 pub(crate) struct Sieve {
     conditions: Conditions,
+    patterns: Vec<Finder>,
     pub columns: Columns,
     left: Values,
     right: Values,
@@ -16,7 +18,8 @@ pub(crate) struct Sieve {
 
 impl Sieve {
     pub fn new(conditions: Conditions, kind: Option<Kind>, n: usize, backend: Backend) -> Box<Self> {
-        Box::new(Self { conditions, columns: Columns::new(kind, n, backend), left: [0; _], right: [0; _] })
+        let patterns = conditions.iter().filter_map(Condition::pattern).map(Finder::new).collect();
+        Box::new(Self { conditions, patterns, columns: Columns::new(kind, n, backend), left: [0; _], right: [0; _] })
     }
 
     pub(super) fn keeps_all(&self) -> bool {
@@ -25,15 +28,15 @@ impl Sieve {
 
     /// For each pile in the columns, 1 if it meets every condition, and else 0.
     pub fn verdicts(&mut self) -> Column {
-        let Self { conditions, columns, left, right } = self;
+        let Self { conditions, patterns, columns, left, right } = self;
         let mut verdicts = [1; BLOCK];
-        for condition in conditions.iter() {
+        for condition in conditions.iter().filter_map(Condition::relation) {
             columns.measure(condition.left, left);
             let mut fixed_bits = u64::MAX;
             match condition.right {
                 Operand::Number(number) => right.fill(number.into()),
                 Operand::Statistic(statistic) => columns.measure(statistic, right),
-                Operand::Pattern { word, fixed, .. } => {
+                Operand::Word { word, fixed, .. } => {
                     right.fill(word);
                     fixed_bits = fixed;
                 }
@@ -42,6 +45,17 @@ impl Sieve {
             if verdicts == [0; BLOCK] {
                 break;
             }
+        }
+        // A pattern is sought one pile at a time, so only in those that are left.
+        if !patterns.is_empty() {
+            with_simd!(columns.backend, simd => simd.enable(#[inline(always)] || {
+                for (pile, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| **verdict == 1) {
+                    let places = Places { simd, stamps: &columns.pile(pile), all: u64::MAX >> (64 - columns.n()) };
+                    for pattern in &*patterns {
+                        *verdict &= u8::from(!pattern.is_in(places));
+                    }
+                }
+            }));
         }
         verdicts
     }

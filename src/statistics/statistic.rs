@@ -1,5 +1,6 @@
 //! The table of statistics, and their names.
 
+use super::bounds::{self, Bound, Bounds, Prefix};
 use super::columns::{Columns, Values};
 use super::plain::Subject;
 use super::{fast, plain};
@@ -32,12 +33,15 @@ struct Definition {
     most: fn(u64) -> u64,
     plain: fn(Subject, usize) -> u64,
     meaning: &'static str,
+    /// Without it, a condition on this statistic is tested only on whole piles.
+    bound: &'static [Bound],
 }
 
-/// Each row is `Variant = name, index, what its fast form reads, its bound, its function, meaning`.
-/// The function has the same name in plain.rs and in fast.rs.
+/// Each row is `Variant = name, index, what its fast form reads, its greatest value, its function, meaning`.
+/// The name of a function of bounds.rs may follow.
+/// The first function has the same name in plain.rs and in fast.rs.
 macro_rules! statistics {
-    ($($variant:ident = $name:literal, $index:expr, $reads:ident, $most:expr, $function:ident, $meaning:literal;)+) => {
+    ($($variant:ident = $name:literal, $index:expr, $reads:ident, $most:expr, $function:ident, $meaning:literal $(, $bound:ident)?;)+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Measure {
             $($variant,)+
@@ -55,6 +59,7 @@ macro_rules! statistics {
                         most: $most,
                         plain: plain::$function,
                         meaning: $meaning,
+                        bound: &[$(bounds::$bound)?],
                     },)+
                 }
             }
@@ -71,24 +76,26 @@ macro_rules! statistics {
 }
 
 statistics! {
-    Stamp = "stamp", Index::Given('I'), Stamps, |n| n, stamp, "the stamp at place I; a negative I counts from the right";
-    First = "first", Index::Fixed(1), Stamps, |n| n, stamp, "the leftmost stamp";
-    Last = "last", Index::Fixed(-1), Stamps, |n| n, stamp, "the rightmost stamp";
-    Place = "place", Index::Given('S'), Stamps, |n| n, place, "the place of stamp S; place:-1 is that of stamp n";
-    Descents = "descents", Index::None, Stamps, |n| n - 1, descents, "stamps that are greater than their right neighbour";
+    Stamp = "stamp", Index::Given('I'), Stamps, |n| n, stamp,
+        "the stamp at place I; a negative I counts from the right", end;
+    First = "first", Index::Fixed(1), Stamps, |n| n, stamp, "the leftmost stamp", end;
+    Last = "last", Index::Fixed(-1), Stamps, |n| n, stamp, "the rightmost stamp", end;
+    Place = "place", Index::Given('S'), Stamps, |n| n, place, "the place of stamp S; place:-1 is that of stamp n", place;
+    Descents = "descents", Index::None, Stamps, |n| n - 1, descents,
+        "stamps that are greater than their right neighbour", one_a_stamp;
     Inversions = "inversions", Index::None, Stamps, |n| n * (n - 1) / 2, inversions,
-        "pairs of stamps with the greater on the left";
+        "pairs of stamps with the greater on the left", inversions;
     Creases = "creases", Index::None, Places, |n| (1 << (n - 1)) - 1, creases,
-        "a word with M or V for each fold: mountain or valley";
-    Mountains = "mountains", Index::None, Places, |n| n - 1, mountains, "the number of M in creases";
-    ShortArches = "short-arches", Index::None, Places, |n| n, short_arches, "arches that pass no stamp";
+        "a word with M or V for each fold: mountain or valley", creases;
+    Mountains = "mountains", Index::None, Places, |n| n - 1, mountains, "the number of M in creases", one_a_stamp;
+    ShortArches = "short-arches", Index::None, Places, |n| n, short_arches, "arches that pass no stamp", short_arches;
     ExteriorAbove = "exterior-above", Index::None, Places, |n| n / 2, exterior_above,
         "arches above the pile that no other encloses";
     ExteriorBelow = "exterior-below", Index::None, Places, |n| n / 2, exterior_below,
         "arches below the pile that no other encloses";
-    Width = "width", Index::None, Places, |n| n - 1, width, "the most stamps that one arch passes";
+    Width = "width", Index::None, Places, |n| n - 1, width, "the most stamps that one arch passes", never_falls;
     TotalWidth = "total-width", Index::None, Places, |n| n * n / 2, total_width,
-        "the stamps that an arch passes, summed over all arches";
+        "the stamps that an arch passes, summed over all arches", never_falls;
     Winding = "winding", Index::None, Stamps, |n| n - 1, winding,
         "neighbours of equal parity in the ring of the pile and stamp n + 1; for semi-meanders and meanders";
     Children = "children", Index::None, Places, |n| n / 2 + 2, children,
@@ -173,6 +180,24 @@ impl Statistic {
         if self.index < 0 { n + 1 - steps } else { steps }
     }
 
+    /// Its values in a pile of `n` stamps whose prefix of order `m` has `value`, if that says anything.
+    pub(super) fn bounds(self, value: u64, m: usize, n: usize, is_closed: bool) -> Option<Bounds> {
+        let prefix = Prefix { value, m: m as u64, n: n as u64, index: self.index_in(n) as u64, is_closed };
+        let bounds = self.measure.definition().bound.first()?(prefix)?;
+        Some(Bounds { most: bounds.most.min(self.most(n)), ..bounds })
+    }
+
+    /// What to measure in a prefix of a pile of `n` stamps, for `bounds`.
+    pub(super) fn in_prefix(self, n: usize) -> Self {
+        let is_the_last_place = self.measure != Measure::Place && self.index_in(n) == n;
+        Self { index: if is_the_last_place { -1 } else { self.index_in(n) as i8 }, ..self }
+    }
+
+    /// Whether its fast form compares every pair of places.
+    pub(crate) fn takes_quadratic_time(self) -> bool {
+        self.measure == Measure::Inversions || self.measure.definition().reads == Reads::Places
+    }
+
     pub(super) fn needs_semi_meanders(self) -> bool {
         matches!(self.measure, Measure::Winding | Measure::Children)
     }
@@ -220,6 +245,9 @@ impl std::str::FromStr for Statistic {
             text.split_once(':').map_or((text, None), |(name, given)| (name.trim(), Some(given.trim())));
         let name = name.to_ascii_lowercase().replace('_', "-");
         let Some(&measure) = Measure::ALL.iter().find(|measure| measure.definition().name == name) else {
+            if name == "avoids" {
+                return Err(Error::Invalid("avoids is a condition and not a statistic; write it as avoids=231".into()));
+            }
             return Err(Error::Invalid(format!("unknown statistic {text:?}; the nearest is {}", nearest(&name))));
         };
         let index = match (measure.definition().index, given) {

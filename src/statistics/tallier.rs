@@ -26,6 +26,7 @@ pub(crate) struct Tallier<'a> {
     keys: Box<[Values; KEY_WORDS]>,
     values: Box<Values>,
     counts: Counts,
+    is_trusting: bool,
 }
 
 impl<'a> Tallier<'a> {
@@ -37,7 +38,7 @@ impl<'a> Tallier<'a> {
             _ => Counts::Hashed(FxHashMap::default()),
         };
         let sieve = Sieve::new(question.conditions, question.kind, question.n, backend);
-        Self { question, sieve, keys: Box::new([[0; _]; _]), values: Box::new([0; _]), counts }
+        Self { question, sieve, keys: Box::new([[0; _]; _]), values: Box::new([0; _]), counts, is_trusting: false }
     }
 
     /// Counts those of the first `count` rows that meet the conditions.
@@ -49,7 +50,12 @@ impl<'a> Tallier<'a> {
         }
     }
 
-    /// For a question with no statistic and no condition.
+    /// From now on, it takes every pile for one that meets the conditions.
+    pub fn trust(&mut self) {
+        self.is_trusting = true;
+    }
+
+    /// For a question with no statistic.
     pub fn add_count(&mut self, piles: u32) {
         let Counts::Spread(counts) = &mut self.counts else { panic!("a plain count has one key") };
         counts[0][0] += piles;
@@ -69,7 +75,7 @@ impl<'a> Tallier<'a> {
     }
 
     fn count_block(&mut self, piles: usize) {
-        let mut verdicts = if self.sieve.keeps_all() { [1; BLOCK] } else { self.sieve.verdicts() };
+        let mut verdicts = if self.is_trusting || self.sieve.keeps_all() { [1; BLOCK] } else { self.sieve.verdicts() };
         verdicts[piles..].fill(0);
         if verdicts == [0; BLOCK] {
             return;

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::base::records::Records;
+use crate::base::simd::with_simd;
 use crate::base::simd::{Backend, Kernel};
 use crate::listing::Listing;
 use crate::pile::{Kind, MAX_ORDER};
@@ -136,4 +137,59 @@ fn a_sieve_keeps_the_rows_that_meet_the_conditions() {
             assert_eq!(*kept, expected, "{text}");
         }
     }
+}
+
+/// A wrong bound would lose piles in silence.
+#[test]
+fn every_prefix_of_every_pile_bounds_its_statistics() {
+    let mut bounded = 0;
+    for (kind, n) in (2..=9).map(|n| (Kind::Foldings, n)).chain([4, 6, 8, 10, 12].map(|n| (Kind::ClosedMeanders, n))) {
+        let indexed =
+            (1..=n).flat_map(|at| ["stamp:", "stamp:-", "place:", "place:-"].map(|name| format!("{name}{at}")));
+        let all: Vec<Statistic> = indexed.map(|name| name.parse().unwrap()).chain(statistics(kind, n.max(3))).collect();
+        for pile in Listing::new(kind, n).unwrap().piles().unwrap() {
+            for statistic in &all {
+                let value = statistic.by_definition(Some(kind), &pile);
+                for m in (1..n).filter(|&m| statistic.bounds(0, m, n, kind.is_closed()).is_some()) {
+                    let prefix: Vec<u8> = pile.iter().copied().filter(|&stamp| usize::from(stamp) <= m).collect();
+                    let early = statistic.in_prefix(n).by_definition(None, &prefix);
+                    let bounds = statistic.bounds(early, m, n, kind.is_closed()).unwrap();
+                    assert!(bounds.has(value), "{statistic} of {pile} is {value}, not {bounds:?} from order {m}");
+                    bounded += 1;
+                }
+            }
+        }
+    }
+    assert!(bounded > 1_000_000);
+}
+
+#[test]
+fn patterns_are_found_where_the_definition_finds_them() {
+    let mut random = ChaCha8Rng::seed_from_u64(24);
+    let mut outcomes = [0; 2];
+    for case in 0..6000 {
+        let letters = random_permutation(1 + case % 9, &mut random);
+        let pattern = pattern::Pattern::parse(&String::from_iter(letters.iter().map(u8::to_string))).unwrap();
+        let n =
+            if case % 50 < 3 && letters.len() < 5 { 63 } else { 1 + random.next_u32() as usize % (3 * letters.len()) };
+        let pile = if case % 2 == 0 { random_permutation(n, &mut random) } else { random_semi_meander(n, &mut random) };
+        let is_held = pattern.is_in(&pile);
+        let mut stamps = [0; MAX_ORDER];
+        stamps[..n].copy_from_slice(&pile);
+        let all = (1 << n) - 1;
+        let is_found =
+            with_simd!(Backend::best(), simd => Finder::new(pattern).is_in(Places { simd, stamps: &stamps, all }));
+        assert_eq!(is_found, is_held, "{pattern} in {pile:?}");
+        outcomes[usize::from(is_held)] += 1;
+
+        let finder = Finder::for_rings(pattern);
+        let spoilt = with_simd!(Backend::best(), simd => finder.spoilt_gaps(Places { simd, stamps: &stamps, all }, all << 1 | 1));
+        for gap in 0..=n {
+            let is_held_before = pattern.is_in(&[&pile[gap..], &pile[..gap]].concat());
+            let is_held = pattern.is_in(&[&pile[gap..], &[n as u8 + 1], &pile[..gap]].concat());
+            let is_spoilt = spoilt >> gap & 1 == 1;
+            assert_eq!(is_spoilt || is_held_before, is_held, "{pattern} in the ring of {pile:?}, at gap {gap}");
+        }
+    }
+    assert!(outcomes.iter().all(|&cases| cases > 1000), "{outcomes:?}");
 }

@@ -174,6 +174,16 @@ pub(crate) fn bits_same<const W: usize>(simd: impl Simd, left: &[u8; W], right: 
     bits
 }
 
+/// As [`Simd::less`], for one vector or two.
+#[inline(always)]
+pub(crate) fn bits_less<const W: usize>(simd: impl Simd, left: &[u8; W], right: &[u8; W]) -> u64 {
+    let mut bits = 0;
+    for at in (0..W).step_by(LANES) {
+        bits |= u64::from(simd.less(window(left, at), window(right, at))) << at;
+    }
+    bits
+}
+
 named_enum! {
     /// A back end of the listing kernel. All give the same bytes.
     #[derive(Default)]

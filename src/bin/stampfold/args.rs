@@ -130,10 +130,17 @@ pub struct Slice {
 
 #[derive(Args)]
 pub struct Picking {
-    /// Keep only the piles that meet a condition, such as 'width<=9', 'first<last' or 'creases=MV??'; may be repeated.
+    /// Keep only the piles that meet a condition, such as 'width<=9', 'first<last', 'creases=MV??' or 'avoids=231'; may be repeated.
     /// `stampfold tally --list` shows the statistics
     #[arg(long = "where", value_name = "CONDITION")]
     pub conditions: Vec<Condition>,
+}
+
+#[derive(Args, Default)]
+pub struct Ordering {
+    /// Give up the Gray order. Rare piles are then found faster, up to 64 stamps, and still in a fixed order
+    #[arg(long)]
+    any_order: bool,
 }
 
 impl Slice {
@@ -147,10 +154,15 @@ impl Slice {
         options.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
     }
 
-    pub fn of(
+    pub fn of(&self, piles: &KindAndOrder, conditions: &[Condition], options: &Options) -> Result<Listing> {
+        self.in_order(piles, conditions, &Ordering::default(), options)
+    }
+
+    pub fn in_order(
         &self,
         &KindAndOrder { kind, n }: &KindAndOrder,
         conditions: &[Condition],
+        ordering: &Ordering,
         options: &Options,
     ) -> Result<Listing> {
         let mut listing = Listing::new(kind, n)?;
@@ -159,6 +171,9 @@ impl Slice {
         }
         for &condition in conditions {
             listing = listing.matching(condition)?;
+        }
+        if ordering.any_order {
+            listing = listing.in_any_order()?;
         }
         listing = listing.starting_at(self.from.unwrap_or(0))?;
         listing = self.limit.map_or(listing, |limit| listing.limit(limit));

@@ -70,13 +70,16 @@ impl Resources {
         let options = runtime.options();
         if self.estimate {
             let estimate = counter.estimate(&settings, &options)?;
-            let fields = [
+            let mut fields = vec![
                 field("memory", estimate.memory),
                 field("disk", estimate.disk),
                 field("sharded_disk", estimate.sharded_disk),
                 field("core_seconds", estimate.core_seconds.ceil() as u64),
                 field("large_layers", estimate.large_layers),
             ];
+            if let Some(conditions) = counter.pruning(&settings, &options)? {
+                fields.push(field("pruned_by", (!conditions.is_empty()).then(|| conditions.join(" "))));
+            }
             return output::fields(&fields, false);
         }
 

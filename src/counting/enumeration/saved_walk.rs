@@ -135,8 +135,14 @@ impl<'a> SavedWalk<'a> {
         let mut saved = self.save(walked.clone(), totals.to_tally())?;
         let mut due = Instant::now() + CHECKPOINT_INTERVAL;
         let listing = self.walk.listing.without_limit().within_ranks(ranks);
+        // A position of a search may take many jobs, and only the last of them has a span.
+        let mut unfinished = None;
         let outcome = flow::tally_in_order(&listing, &self.walk.question, self.options, &mut |job_ranks, rows| {
+            if job_ranks == 0 {
+                return unfinished.get_or_insert_with(|| Totals::new(&self.walk.question)).add_rows(rows);
+            }
             totals.add_rows(rows)?;
+            unfinished.take().map_or(Ok(()), |earlier_jobs| totals.add_tally(&earlier_jobs.to_tally()))?;
             walked.end += u128::from(job_ranks);
             let now = Instant::now();
             if now >= due {

@@ -12,7 +12,7 @@ use crate::datasets::files::Format;
 use crate::forest::Sizer;
 use crate::jobs::ordered;
 use crate::jobs::{Expander, Options};
-use crate::listing::Listing;
+use crate::listing::{Listing, Route};
 use std::fs::File;
 use std::path::Path;
 
@@ -65,16 +65,22 @@ impl Listing {
     ) -> Result<Written> {
         let output = output.as_ref();
         let format = settings.format.unwrap_or(Format::for_path(output));
-        if format == Format::Packed && !self.conditions.is_empty() {
+        if format == Format::Packed && (!self.conditions.is_empty() || self.is_in_any_order()) {
             let cause = "its header would claim a stretch of the whole listing";
             return Err(Error::Invalid(format!("a .fold file cannot hold {self}, as {cause}; write .npy or .txt")));
         }
         Expander::check(options)?;
         size::check_split_level(settings.split_level, self.family.n)?;
-        match Staging::open(output, self, format, None, settings.force, options)? {
+        let search = self.search(true, options)?;
+        // Without a search, piles in any order are in Gray order.
+        let listing = &Listing { route: if search.is_some() { self.route } else { Route::Gray }, ..*self };
+        match Staging::open(output, listing, format, None, settings.force, options)? {
             Opening::Finished(written) => Ok(written),
             Opening::Unfinished(staging) => staging.complete(|staging| {
-                let run = Run { listing: self, format, settings, options, sizer: options.sizer(self.family)?.into() };
+                if let Some(search) = search {
+                    return super::searched::write(search, format, staging, options);
+                }
+                let run = Run { listing, format, settings, options, sizer: options.sizer(self.family)?.into() };
                 let jobs = run.plan(staging)?;
                 staging.begin(options.monitor)?;
                 options.monitor.begin("writing", Some(jobs.iter().map(|job| job.records).sum()), "piles");

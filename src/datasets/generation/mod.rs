@@ -6,6 +6,7 @@ pub(super) mod folder;
 mod generate;
 mod job_records;
 pub(super) mod progress;
+mod searched;
 pub(super) mod size;
 mod sized_jobs;
 pub(super) mod staging;

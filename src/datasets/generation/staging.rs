@@ -194,9 +194,13 @@ impl Staging {
 
     /// Notes that the next job is in the data file, and starts a checkpoint if one is due.
     pub fn advance(&mut self, job: &SizedJob, job_checksum: u64) -> Result<()> {
+        self.advance_to(job.end_rank(), job.records, job_checksum)
+    }
+
+    pub fn advance_to(&mut self, next_rank: u128, records: u64, job_checksum: u64) -> Result<()> {
         let start = self.end();
-        self.written.records += job.records;
-        self.written.next_rank = job.end_rank();
+        self.written.records += records;
+        self.written.next_rank = next_rank;
         let end = self.end();
         self.written.checksum = checksum::join(self.written.checksum, job_checksum, end - start);
         // Write-back starts now, so the disk works while the workers do.

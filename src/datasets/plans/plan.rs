@@ -67,7 +67,7 @@ impl Plan {
         let folder = folder.as_ref();
         let family = listing.family;
         let format = settings.format.unwrap_or(Format::Packed);
-        if !listing.conditions.is_empty() {
+        if !listing.conditions.is_empty() || listing.is_in_any_order() {
             let cause = "its parts are .fold files, which hold only stretches of a Gray listing";
             return Err(Error::Invalid(format!("a plan cannot have conditions: {cause}")));
         }

@@ -1,4 +1,4 @@
-use crate::args::{Expansion, KindAndOrder, Picking, Slice, number, one_of};
+use crate::args::{Expansion, KindAndOrder, Ordering, Picking, Slice, number, one_of};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use stampfold::{Format, GenerateSettings};
@@ -20,6 +20,9 @@ pub struct Generate {
 
     #[command(flatten)]
     picking: Picking,
+
+    #[command(flatten)]
+    ordering: Ordering,
 
     /// The file's format [default: npy for .npy, text for .txt, else packed]
     #[arg(long, value_parser = one_of(Format::ALL))]
@@ -48,7 +51,7 @@ pub struct Generate {
 impl Generate {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         super::check_dataset_name(&self.output, self.format.unwrap_or(Format::for_path(&self.output)), "list")?;
-        let listing = self.slice.of(&self.piles, &self.picking.conditions, &runtime.options())?;
+        let listing = self.slice.in_order(&self.piles, &self.picking.conditions, &self.ordering, &runtime.options())?;
         let mut settings = GenerateSettings::default();
         settings.format = self.format;
         settings.split_level = self.split_level;

@@ -1,4 +1,4 @@
-use crate::args::{Choice, KindAndOrder, Picking, Slice, Styling, algorithm};
+use crate::args::{Choice, KindAndOrder, Ordering, Picking, Slice, Styling, algorithm};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use clap::Args;
@@ -18,6 +18,9 @@ pub struct List {
     picking: Picking,
 
     #[command(flatten)]
+    ordering: Ordering,
+
+    #[command(flatten)]
     styling: Styling,
 
     /// The kernel, the paper's GenR in the same jobs, or its GenI on one thread; all give the same bytes
@@ -27,7 +30,7 @@ pub struct List {
 
 impl List {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let listing = self.slice.of(&self.piles, &self.picking.conditions, &runtime.options())?;
+        let listing = self.slice.in_order(&self.piles, &self.picking.conditions, &self.ordering, &runtime.options())?;
         let style = self.styling.format;
         runtime.stream("listed", &self.styling, |out, options| match self.algorithm {
             None => listing.send(style, out, options),

@@ -1,0 +1,50 @@
+//! A dataset of piles that a search finds. They cannot be counted beforehand, so they are appended as they come.
+
+use super::staging::Staging;
+use crate::base::checksum;
+use crate::base::error::{At, Result};
+use crate::datasets::files::{Format, Medium, PileFile};
+use crate::flow::{self, Form};
+use crate::jobs::Options;
+use crate::listing::Search;
+use crate::pile::{MAX_ORDER, Pile};
+use std::fs::File;
+
+/// A search goes on from the last pile that was saved. It finds that again, and leaves it out.
+pub(super) fn write(mut search: Search, format: Format, staging: &mut Staging, options: &Options) -> Result<()> {
+    let n = search.listing.n();
+    let record_bytes = format.encoding().record_bytes(n);
+    let saved = staging.written().records;
+    let mut repeated_bytes = 0;
+    if let Some(last) = saved.checked_sub(1) {
+        let path = &staging.folder().join(super::progress::DATA);
+        let medium = Medium::File(File::open(path).at(path)?);
+        search.start = Some(PileFile::of_records(path, medium, format, n, saved, None).get(last)?);
+        search.listing.limit = search.listing.limit.map(|limit| limit.saturating_sub(last));
+        repeated_bytes = record_bytes;
+    } else {
+        search.listing.refuse_if_hopeless(Some(&search), search.forecast.seconds)?;
+    }
+    search.find_spans(options)?;
+    staging.pace_checkpoints((search.forecast.nodes * record_bytes as f64) as u64);
+    staging.begin(options.monitor)?;
+
+    let mut sizer = None;
+    let form = Form { style: format.encoding().into(), is_inverse: false };
+    let written = flow::each_piece(&search, &[], u64::MAX, form, options, &mut |piece| {
+        if piece.records.is_empty() {
+            return Ok(());
+        }
+        let records = &piece.records[std::mem::take(&mut repeated_bytes)..];
+        staging.data().write_at(staging.end(), records)?;
+        // A run that visits every pile may be the one to go on, and that needs a rank.
+        let mut next_rank = 0;
+        if search.hunt.is_gray {
+            let stamps = &mut [0; MAX_ORDER][..n];
+            format.encoding().decode_stamps(&piece.records[piece.records.len() - record_bytes..], stamps);
+            next_rank = search.hunt.rank_of(&Pile::trusted(stamps), &mut sizer, options)? + 1;
+        }
+        staging.advance_to(next_rank, (records.len() / record_bytes) as u64, checksum::of(records))
+    });
+    written.map(drop)
+}

@@ -1,0 +1,127 @@
+//! Passing a subtree without walking it, for a search that must keep the Gray order.
+
+use super::cursor::surely_exceeds;
+use super::goal::Goal;
+use super::node::{Node, OuterArches};
+use super::sizer::Sizer;
+use super::tree::Tree;
+use crate::base::error::Result;
+use crate::base::monitor::Monitor;
+
+/// Each thread can size a subtree by itself, if it is no deeper than this or has no more leaves than that.
+const OWN_STEPS: usize = 26;
+const OWN_LEAVES: u128 = 1 << 40;
+
+/// The forest of a node.
+#[derive(Clone, Copy)]
+pub(crate) struct Shape(Node);
+
+/// The forests of its children.
+pub(crate) struct Brood(Node, OuterArches);
+
+impl Shape {
+    pub const ROOT: Self = Self(Node::ROOT);
+}
+
+impl Brood {
+    /// Counted from "newest stamp last".
+    #[inline(always)]
+    pub fn child(&self, nth: usize) -> Shape {
+        Shape(Tree::child(self.0, self.1, nth))
+    }
+}
+
+impl Sizer {
+    #[inline(always)]
+    pub fn brood(&self, Shape(node): Shape) -> Brood {
+        Brood(node, self.tree.children(node))
+    }
+
+    /// Bit m says whether a subtree has an odd number of nodes of order m. Returns None if that needs a shared table.
+    #[inline(always)]
+    pub fn parities(&mut self, Shape(node): Shape, monitor: &dyn Monitor) -> Result<Option<u64>> {
+        let order = node.order();
+        let steps = self.tree.family.n - 1 - order;
+        match (self.tree.goal, steps) {
+            (Goal::Empty, ..=4) => Ok(Some((four_levels(node) & !(u64::MAX << 1 << steps)) << order)),
+            (Goal::Empty, 5) => Ok(Some(five_levels(node) << order)),
+            (Goal::Empty, 6) => Ok(Some(six_levels(node) << order)),
+            _ => self.deep_parities(node, steps, monitor),
+        }
+    }
+
+    fn deep_parities(&mut self, node: Node, steps: usize, monitor: &dyn Monitor) -> Result<Option<u64>> {
+        let order = node.order();
+        if steps > OWN_STEPS && !self.has_shared_table() && surely_exceeds(node, order, OWN_LEAVES, self, monitor)? {
+            return Ok(None);
+        }
+        let census = match (self.tree.goal, steps) {
+            (Goal::Empty, ..=OWN_STEPS) => self.walks_from(node, steps, monitor)?,
+            _ => self.under(node, monitor)?,
+        };
+        Ok(Some(census.parities() << order))
+    }
+}
+
+/// Bit e is the parity of the number of nodes e levels below a node, for e up to 4.
+///
+/// Let c(d) count the arches at depth d of its forest. Summing over the children `(A)B(C)` of `A(B)C` shows that the
+/// four numbers are c(1), c(2), c(3) and (c(1) - 1) c(2) + c(4), modulo 2.
+#[inline(always)]
+fn four_levels(node: Node) -> u64 {
+    let [at_0, up_to_2, up_to_4] = node.pairs_ending_below([2, 4, 6]);
+    let at_2 = up_to_2 ^ at_0;
+    let c1 = at_0.count_ones();
+    let c2 = node.opening_at(at_2);
+    let c3 = at_2.count_ones() - c2;
+    let c4 = node.opening_at(up_to_4 ^ up_to_2);
+    u64::from(1 | (c1 & 1) << 1 | (c2 & 1) << 2 | (c3 & 1) << 3 | (((c1 - 1) * c2 + c4) & 1) << 4)
+}
+
+#[inline(always)]
+fn five_levels(node: Node) -> u64 {
+    let mut below = 0;
+    for arch in node.outermost() {
+        below ^= four_levels(node.pick(arch));
+    }
+    1 | below << 1
+}
+
+/// Deeper than this, the sums over subforests are faster.
+#[inline(always)]
+fn six_levels(node: Node) -> u64 {
+    let mut below = 0;
+    for arch in node.outermost() {
+        below ^= five_levels(node.pick(arch));
+    }
+    1 | below << 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::monitor::Unwatched;
+    use crate::base::simd::Backend;
+    use crate::pile::{Family, Kind};
+    use chacha20::ChaCha8Rng;
+    use chacha20::rand_core::{Rng, SeedableRng};
+
+    #[test]
+    fn the_formulas_give_the_parities_of_the_walks() {
+        let mut random = ChaCha8Rng::seed_from_u64(6);
+        // Always picking an outer arch leads to the widest nodes, and to the deepest.
+        for choices in [1, 2, 3, 64] {
+            let mut node = Node::ONE_STAMP;
+            while node.order() < 57 {
+                for steps in 1..=6 {
+                    let family = Family::new(Kind::Foldings, node.order() + steps + 1, None).unwrap();
+                    let mut sizer = Sizer::new(family, Backend::best());
+                    let by_walks = sizer.deep_parities(node, steps, &Unwatched).unwrap();
+                    assert_eq!(sizer.parities(Shape(node), &Unwatched).unwrap(), by_walks, "{node:?} {steps}");
+                }
+                let arches = node.outermost();
+                node = Tree::child(node, arches, random.next_u32() as usize % choices % arches.len());
+            }
+        }
+    }
+}

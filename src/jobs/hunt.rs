@@ -1,0 +1,193 @@
+//! Runs a search on every thread, and takes its results in order.
+//!
+//! Nobody knows beforehand how much of a subtree is alive. So a job searches its span only for a millisecond or so, and
+//! what it leaves becomes further jobs, which take its place in a queue.
+//!
+//! ```text
+//! queue    [running A]               [done B]  [waiting C]
+//! later    [done A] [waiting A1] [waiting A2]  [done B]  [running C]
+//! ```
+
+use super::Options;
+use super::ordered::{self, Next};
+use crate::base::error::{Error, Result};
+use crate::forest::{Ranker, SharedRanker, Sizer};
+use crate::search::{Query, Rest, Searcher, Span};
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+use std::sync::{Arc, OnceLock};
+
+/// A job starts by going down from the root, which takes as long as a few thousand nodes.
+const JOB_NODES: u64 = 1 << 17;
+
+/// A search, with what its threads share.
+pub(crate) struct Hunt {
+    pub query: Arc<Query>,
+    pub is_gray: bool,
+    /// For the Gray order. It is filled only when a job cannot go on without it.
+    table: OnceLock<SharedRanker>,
+}
+
+/// One thread's searcher.
+pub(crate) struct Hunter {
+    pub searcher: Searcher,
+    has_table: bool,
+}
+
+struct Slot<R> {
+    state: State<R>,
+    /// Whether one of the spans that the search was given ends with it.
+    is_last: bool,
+}
+
+enum State<R> {
+    Waiting(Span),
+    Blocked(Span),
+    /// With the number of its job.
+    Running(u64),
+    Done(Span, R),
+}
+
+#[derive(Default)]
+struct Outcome<R> {
+    job: u64,
+    span: Span,
+    nodes: u64,
+    rest: Option<Rest>,
+    result: R,
+}
+
+impl Hunt {
+    pub fn new(query: Query, is_gray: bool) -> Self {
+        Self { query: Arc::new(query), is_gray, table: OnceLock::new() }
+    }
+
+    pub fn sizer(&self, options: &Options) -> Result<Sizer> {
+        self.table.get().map_or(*options, |table| options.with_ranker(table)).sizer(self.query.family)
+    }
+
+    /// The rank of a pile that a search in Gray order has reached. `sizer` keeps what it can use again.
+    pub fn rank_of(&self, pile: &[u8], sizer: &mut Option<(Sizer, bool)>, options: &Options) -> Result<u128> {
+        let has_table = self.table.get().is_some();
+        let (sizer, _) = match sizer {
+            Some(kept) if kept.1 == has_table => kept,
+            stale => stale.insert((self.sizer(options)?, has_table)),
+        };
+        sizer.rank_of(pile, options.monitor)
+    }
+
+    pub fn hunter(&self, options: &Options) -> Result<Hunter> {
+        let mut searcher = Searcher::new(self.query.clone(), options.kernel.backend()?);
+        let has_table = self.table.get().is_some();
+        if self.is_gray {
+            searcher.keep_gray_order(self.sizer(options)?);
+        }
+        Ok(Hunter { searcher, has_table })
+    }
+
+    /// Turns a hunter to a job, which ends after about `most_piles`.
+    pub fn start(&self, hunter: &mut Hunter, span: Span, most_piles: u64, options: &Options) -> Result<()> {
+        if hunter.has_table != self.table.get().is_some() {
+            *hunter = self.hunter(options)?;
+        }
+        hunter.searcher.start(span, JOB_NODES, most_piles);
+        Ok(())
+    }
+
+    pub fn fill_table(&self, options: &Options) -> Result<()> {
+        if self.table.get().is_none() {
+            let family = self.query.family.unfiltered();
+            let ranker = Ranker::new(family.kind, family.n).map_err(|cause| {
+                let advice = "--any-order, or any_order() in Python, needs none";
+                Error::OutOfReach(format!(
+                    "the Gray order of these piles needs a table of ranks, and {advice}: {cause}"
+                ))
+            })?;
+            let table = ranker.with_kernel(options.kernel)?.into_shared(&options.monitor.only_stopping())?;
+            self.table.get_or_init(|| table);
+        }
+        Ok(())
+    }
+
+    /// Runs `work` on a searcher that has been turned to each job, and passes the results to `take` in order. That also
+    /// gets the job's span, and whether the result is the last of one of `spans`.
+    pub fn run<S: Send, R: Default + Send>(
+        &self,
+        mut spans: impl Iterator<Item = Span>,
+        most_piles: u64,
+        options: &Options,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut Searcher, &mut R) -> Result<()> + Sync,
+        mut take: impl FnMut(&mut R, &Span, bool) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let window = ordered::window();
+        let queue = RefCell::new(VecDeque::<Slot<R>>::new());
+        let mut jobs = 0;
+        let next = |is_idle: bool| {
+            options.monitor.check()?;
+            let queue = &mut *queue.borrow_mut();
+            if let Some(Slot { state: State::Blocked(_), .. }) = queue.front() {
+                self.fill_table(options)?;
+            }
+            let is_ready = |slot: &Slot<R>| match slot.state {
+                State::Waiting(_) => true,
+                State::Blocked(_) => self.table.get().is_some(),
+                State::Running(_) | State::Done(..) => false,
+            };
+            // A job far ahead would only leave a result that must be held for long.
+            let at = queue.iter().position(is_ready).unwrap_or(queue.len());
+            if at == queue.len() && at < 2 * window {
+                queue.extend(spans.next().map(|span| Slot { state: State::Waiting(span), is_last: true }));
+            }
+            let Some(slot) = queue.get_mut(at).filter(|_| at < 2 * window) else {
+                return Ok(if is_idle { Next::End } else { Next::Later });
+            };
+            jobs += 1;
+            match std::mem::replace(&mut slot.state, State::Running(jobs)) {
+                State::Waiting(span) | State::Blocked(span) => Ok(Next::Job((jobs, span))),
+                State::Running(_) | State::Done(..) => unreachable!("the slot was ready"),
+            }
+        };
+
+        let start = || Ok((self.hunter(options)?, start()?));
+        let work = |(hunter, state): &mut (Hunter, S), (job, span): (u64, Span), outcome: &mut Outcome<R>| {
+            self.start(hunter, span.clone(), most_piles, options)?;
+            work(state, &mut hunter.searcher, &mut outcome.result)?;
+            (outcome.job, outcome.span) = (job, span);
+            outcome.nodes = hunter.searcher.nodes();
+            outcome.rest = Some(hunter.searcher.rest());
+            Ok(())
+        };
+
+        // Results that have been taken. Their buffers are used again.
+        let mut spares = Vec::new();
+        let take = |outcome: &mut Outcome<R>| {
+            options.monitor.advance(outcome.nodes);
+            let queue = &mut *queue.borrow_mut();
+            let is_its_own = |slot: &Slot<R>| matches!(slot.state, State::Running(job) if job == outcome.job);
+            let at = queue.iter().position(is_its_own).expect("a job keeps its slot until it is done");
+            let result = std::mem::replace(&mut outcome.result, spares.pop().unwrap_or_default());
+            queue[at].state = State::Done(std::mem::take(&mut outcome.span), result);
+            let rest = match outcome.rest.take().expect("a job says what it has left") {
+                Rest::Spans(spans) => spans.into_iter().map(State::Waiting).collect(),
+                Rest::Blocked(span) => vec![State::Blocked(span)],
+            };
+            for (at, state) in (at..).zip(rest) {
+                let is_last = std::mem::take(&mut queue[at].is_last);
+                queue.insert(at + 1, Slot { state, is_last });
+            }
+
+            while let Some(Slot { state: State::Done(span, mut result), is_last }) =
+                queue.pop_front_if(|slot| matches!(slot.state, State::Done(..)))
+            {
+                if take(&mut result, &span, is_last)?.is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                spares.extend((spares.len() < window).then_some(result));
+            }
+            Ok(ControlFlow::Continue(()))
+        };
+        ordered::run(window, next, start, work, take)
+    }
+}

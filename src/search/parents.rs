@@ -1,0 +1,211 @@
+//! Taking the live nodes of a level in turn: where each is cut, in which direction, and what its children inherit.
+
+use super::level::Level;
+use super::node::{Edges, Labels, Node};
+use super::query::Query;
+use super::ring::Ring;
+use super::span::Span;
+use crate::base::error::Result;
+use crate::base::monitor::Monitor;
+use crate::base::simd::Simd;
+use crate::forest::{Shape, Sizer};
+use crate::kernel::first_gaps;
+
+/// A level, with all that is the same for its nodes at hand. In Gray order it has a sizer, and dead nodes to pass.
+pub(super) struct Parents<'a, const IS_GRAY: bool> {
+    order: usize,
+    nodes: &'a [Node],
+    rings: &'a [Ring],
+    labels: &'a mut [Labels],
+    /// It is empty where every gap is a cut: at the root, and on the last level of foldings.
+    labels_above: &'a [Labels],
+    passes_labels_on: bool,
+    is_last: bool,
+    /// Whether the stamp that the children add must lie right of the one before it, or left.
+    goes_right: bool,
+    goes_left: bool,
+    query: &'a Query,
+    span: &'a Span,
+    sizer: Option<&'a mut Sizer>,
+    /// Copies of the level's own, which `finish` writes back.
+    next: usize,
+    odd_ranks: u64,
+    stored: (&'a mut usize, &'a mut u64),
+    taken: u64,
+}
+
+/// The gaps at which a node is cut.
+#[derive(Clone, Copy)]
+pub(super) struct Cuts<'a> {
+    pub node: &'a Node,
+    /// All that give a node of the tree.
+    all: u64,
+    /// Those that lead to some pile of the kind within the span.
+    pub wanted: u64,
+    /// Those that are before the span, or wanted, or between two that are.
+    met: u64,
+    pub is_backwards: bool,
+}
+
+#[inline(always)]
+pub(super) fn take_gap(gaps: &mut u64, is_backwards: bool) -> usize {
+    let gap = if is_backwards { 63 - gaps.leading_zeros() } else { gaps.trailing_zeros() };
+    *gaps = if is_backwards { *gaps ^ 1 << gap } else { *gaps & (*gaps - 1) };
+    gap as usize
+}
+
+impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
+    /// Those of the last of some levels, which start at the root.
+    #[inline(always)]
+    pub fn of(levels: &'a mut [Level], query: &'a Query, span: &'a Span, sizer: Option<&'a mut Sizer>) -> Self {
+        let (level, above) = levels.split_last_mut().expect("there is the root's level");
+        let order = above.len();
+        let labelled_orders = query.n - usize::from(query.family.kind.takes_every_turn());
+        Self {
+            order,
+            nodes: &level.nodes[..level.len],
+            rings: &level.rings,
+            labels: &mut level.labels,
+            labels_above: above.last().filter(|_| order < labelled_orders).map_or(&[], |above| &above.labels),
+            passes_labels_on: order + 1 < labelled_orders,
+            is_last: order + 1 == query.n,
+            goes_right: query.goes_right >> order & 2 != 0,
+            goes_left: query.goes_left >> order & 2 != 0,
+            query,
+            span,
+            sizer,
+            next: level.next,
+            odd_ranks: level.odd_ranks,
+            stored: (&mut level.next, &mut level.odd_ranks),
+            taken: 0,
+        }
+    }
+
+    /// Returns how many live nodes were taken.
+    #[inline(always)]
+    pub fn finish(self) -> u64 {
+        *self.stored.0 = self.next;
+        *self.stored.1 = self.odd_ranks;
+        self.taken
+    }
+
+    /// That of the node that was taken last.
+    #[inline(always)]
+    pub fn ring(&self) -> &Ring {
+        &self.rings[self.next - 1]
+    }
+
+    /// Takes the next live node. Returns None at the end, and at a dead one that only the shared table can pass.
+    #[inline(always)]
+    pub fn take(&mut self, simd: impl Simd, monitor: &dyn Monitor) -> Result<Option<Cuts<'a>>> {
+        while let Some(node) = self.nodes.get(self.next) {
+            if node.live != 0 {
+                let cuts = self.cuts_of(simd, node);
+                self.next += 1;
+                self.taken += 1;
+                return Ok(Some(cuts));
+            }
+            if IS_GRAY && let Some(sizer) = &mut self.sizer {
+                let own = if self.is_last { Some(1 << self.order) } else { sizer.parities(node.shape, monitor)? };
+                let Some(own) = own else { break };
+                self.odd_ranks ^= node.dropped_before ^ own;
+            }
+            self.next += 1;
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn cuts_of(&mut self, simd: impl Simd, node: &'a Node) -> Cuts<'a> {
+        let order = self.order;
+        let len = order + 1;
+        let mut all = first_gaps(len);
+        if !self.labels_above.is_empty() {
+            let parent = &self.labels_above[node.parent as usize];
+            all = parent.cuts_of_child(simd, node.cut.into(), len);
+            if self.passes_labels_on {
+                self.labels[self.next].inherit(simd, parent, node.cut.into(), len);
+            }
+        }
+
+        let mut wanted = all;
+        if let Some(last) = self.query.unknotted_order {
+            let knots = node.knots(len);
+            if knots != 0 && order + knots.count_ones() as usize >= last {
+                wanted &= knots;
+            }
+            // The tree of open meanders is that of semi-meanders, which keeps the other children.
+            all = if self.query.family.has_meander_steps() { wanted } else { all };
+        }
+
+        let mut is_backwards = false;
+        if IS_GRAY {
+            self.odd_ranks ^= node.dropped_before;
+            is_backwards = (self.odd_ranks & self.query.family.alternating_orders()) >> order & 1 == 1;
+            self.odd_ranks ^= 1 << order;
+        }
+        let mut met = all;
+        if node.edges != Edges::NONE {
+            let up_to = |gap: u8| if is_backwards { u64::MAX << gap } else { u64::MAX >> (63 - gap) };
+            if let Some(&gap) = self.span.from.get(order).filter(|_| node.edges.is_at_start) {
+                wanted &= !up_to(gap) | 1 << gap;
+            }
+            if let Some(&gap) = self.span.last.get(order).filter(|_| node.edges.is_at_end) {
+                met &= up_to(gap);
+            }
+        }
+        Cuts { node, all, wanted: wanted & met, met, is_backwards }
+    }
+
+    /// Writes the children of the node that was taken last, and returns their number.
+    #[inline(always)]
+    pub fn make_children(&mut self, cuts: Cuts, children: &mut [Node]) -> usize {
+        let Cuts { node, all, mut wanted, met, is_backwards } = cuts;
+        let order = self.order;
+        let len = order + 1;
+        // In the openings at the gaps from its cut on, a child has its newest stamp right of the one before it.
+        if self.goes_right {
+            wanted &= u64::MAX >> node.live.leading_zeros();
+        }
+        if self.goes_left {
+            wanted &= u64::MAX << node.live.trailing_zeros();
+        }
+        let may_go_right = u64::from(self.goes_left).wrapping_sub(1);
+        let may_go_left = u64::from(self.goes_right).wrapping_sub(1);
+        // A parent of leaves has no subtree to size.
+        let brood = match &self.sizer {
+            Some(sizer) if IS_GRAY && len + 1 < self.query.n => Some(sizer.brood(node.shape)),
+            _ => None,
+        };
+
+        let mut gaps = if IS_GRAY { met } else { wanted };
+        let count = gaps.count_ones() as usize;
+        for child in &mut children[..count] {
+            let cut = take_gap(&mut gaps, is_backwards);
+            let right = first_gaps(len - cut);
+            child.live = node.inherited(cut, len) & (right & may_go_right | !right & may_go_left);
+            if self.query.unknotted_order.is_some() {
+                child.odd = node.odd_in_child(cut, len);
+            }
+            child.parent = self.next as u32 - 1;
+            child.cut = cut as u8;
+            child.edges = Edges::NONE;
+            if IS_GRAY {
+                child.live &= (wanted >> cut & 1).wrapping_neg();
+                let nth = (all & ((1 << cut) - 1)).count_ones() as usize;
+                child.shape = if let Some(brood) = &brood { brood.child(nth) } else { Shape::ROOT };
+                child.dropped_before = self.odd_ranks >> len << len;
+                self.odd_ranks ^= child.dropped_before;
+            }
+        }
+
+        if node.edges != Edges::NONE {
+            for child in &mut children[..count] {
+                let is_not_past = |&gap: &u8| if is_backwards { child.cut >= gap } else { child.cut <= gap };
+                child.edges.is_at_start = node.edges.is_at_start && self.span.from.get(order).is_some_and(is_not_past);
+                child.edges.is_at_end = node.edges.is_at_end && self.span.last.get(order) == Some(&child.cut);
+            }
+        }
+        count
+    }
+}

@@ -1,0 +1,84 @@
+//! What is sought, with each condition sorted by the cheapest way to test it.
+
+use crate::pile::{Family, Kind};
+use crate::statistics::{Condition, Conditions, Finder, Pattern, Trials};
+
+pub(crate) struct Query {
+    pub family: Family,
+    /// The order of the leaves of the tree. That of closed meanders lacks their stamp 1.
+    pub(super) n: usize,
+    /// Bit s is set if stamp s + 1 of the tree must lie right of stamp s, and if it must lie left of it.
+    pub(super) goes_right: u64,
+    pub(super) goes_left: u64,
+    pub(super) patterns: Vec<Finder>,
+    /// No arch may pass this many stamps. Trials could see to that, but this is three times as fast.
+    pub(super) too_wide: Option<u8>,
+    /// The other conditions. Trials hold them against prefixes, and a sieve against the leaves.
+    pub(super) others: Conditions,
+    pub(super) trials: Trials,
+    /// Whether even the root fails.
+    pub(super) is_void: bool,
+    /// The order at which a meander has no knot left. It is None for the kinds that may keep theirs.
+    pub(super) unknotted_order: Option<usize>,
+}
+
+const ODD_CREASES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
+
+fn is_tested_on_rings(condition: Condition) -> bool {
+    condition.pattern().is_some() || condition.fixed_creases().is_some()
+}
+
+impl Query {
+    pub fn new(family: Family, conditions: Conditions) -> Self {
+        let n = family.walked().n;
+        let is_closed = family.kind.is_closed();
+        let mut goes_right = 0;
+        let mut goes_left = 0;
+        for [mountains, valleys] in conditions.iter().filter_map(Condition::fixed_creases) {
+            goes_right |= mountains & ODD_CREASES | valleys & !ODD_CREASES;
+            goes_left |= mountains & !ODD_CREASES | valleys & ODD_CREASES;
+        }
+        let in_the_tree = |pattern: Pattern| if is_closed { pattern.after_stamp_one() } else { pattern };
+        let patterns: Vec<_> = conditions.iter().filter_map(Condition::pattern).map(in_the_tree).collect();
+        let is_void = is_closed && goes_left & 0b10 != 0 || patterns.iter().any(|pattern| pattern.is_in_every_pile());
+
+        // The tree lacks two arches of a closed meander.
+        let width_of = |condition: Condition| condition.too_wide().filter(|_| !is_closed);
+        let too_wide = conditions.iter().filter_map(width_of).map(|(width, _)| width.min(n as u32) as u8).min();
+        let is_void = is_void || too_wide == Some(0);
+
+        let is_settled = |condition| is_tested_on_rings(condition) || matches!(width_of(condition), Some((_, true)));
+        let others = conditions.only(|condition| !is_settled(condition));
+        Self {
+            family,
+            n,
+            goes_right: goes_right >> u8::from(is_closed),
+            goes_left: goes_left >> u8::from(is_closed),
+            patterns: patterns.into_iter().filter(|_| !is_void).map(Finder::for_rings).collect(),
+            too_wide,
+            others,
+            trials: Trials::new(&others.only(|condition| width_of(condition).is_none()), family.kind, family.n),
+            is_void,
+            unknotted_order: match family.kind {
+                Kind::Foldings | Kind::SemiMeanders => None,
+                Kind::OpenMeanders | Kind::Meanders | Kind::ClosedMeanders => Some((n - 1) | 1),
+            },
+        }
+    }
+
+    /// Whether a condition is tested before the leaves.
+    pub fn prunes_by(&self, condition: Condition) -> bool {
+        let bounds_the_width = self.too_wide.is_some() && condition.too_wide().is_some();
+        is_tested_on_rings(condition) || bounds_the_width || self.trials.include(condition)
+    }
+
+    /// Whether the leaves must be written out to be judged.
+    pub(super) fn sifts_leaves(&self) -> bool {
+        !self.others.is_empty() || self.family.up_to.is_some()
+    }
+
+    /// Whether a node's place in the Gray order depends on the subtrees before it.
+    pub fn has_directions(&self) -> bool {
+        self.family.alternating_orders() != 0
+    }
+}

@@ -1,0 +1,82 @@
+//! The stamps of a node's ring, and their places. A search works out only those that its conditions read.
+
+use super::node::Twice;
+use crate::base::simd::{Simd, bits_less, put, window};
+use crate::kernel::first_gaps;
+use crate::pile::MAX_ORDER;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Ring {
+    stamps: Twice,
+    /// By stamp, both counted from 0. One more entry lets each be read beside the next.
+    places: [u8; MAX_ORDER + 1],
+}
+
+impl Ring {
+    pub const ROOT: Self = Self { stamps: [1; _], places: [0; _] };
+
+    /// Takes the stamps of a parent of `len` stamps, opened at `cut`, and one more.
+    #[inline(always)]
+    pub fn inherit_stamps(&mut self, parent: &Self, cut: usize, len: usize) {
+        let pile = *parent.opened_at(cut);
+        let len = len % MAX_ORDER;
+        put(&mut self.stamps, 0, pile);
+        self.stamps[len] = len as u8 + 1;
+        put(&mut self.stamps, len + 1, pile);
+    }
+
+    #[inline(always)]
+    pub fn inherit_places(&mut self, parent: &Self, cut: u8, len: u8) {
+        let mut places: [u8; MAX_ORDER] = *window(&parent.places, 0);
+        for place in &mut places {
+            // A place before the cut wraps round to a large byte.
+            let turned = place.wrapping_sub(cut);
+            *place = turned.min(turned.wrapping_add(len));
+        }
+        put(&mut self.places, 0, places);
+        self.places[usize::from(len) % MAX_ORDER] = len;
+    }
+
+    #[inline(always)]
+    pub fn opened_at(&self, gap: usize) -> &[u8; MAX_ORDER] {
+        window(&self.stamps, gap % MAX_ORDER)
+    }
+
+    /// For closed meanders, `added` is 1: stamp 1 goes in front, and the others are raised.
+    #[inline(always)]
+    pub fn write_opening(&self, gap: usize, added: usize, row: &mut [u8]) {
+        row[0] = 1;
+        let mut stamps = *self.opened_at(gap);
+        for stamp in &mut stamps {
+            *stamp = stamp.wrapping_add(added as u8);
+        }
+        put(row, added, stamps);
+    }
+
+    /// Those of some gaps whose openings have no arch that passes `too_wide` stamps. It has `len` stamps, from 2 to `W`.
+    ///
+    /// An arch passes the stamps between its ends, unless the gap lies there too. Then it passes all the others.
+    #[inline(always)]
+    pub fn narrow_gaps<const W: usize>(&self, simd: impl Simd, len: usize, too_wide: u8, gaps: u64) -> u64 {
+        let [mut lefts, mut rights, mut lengths] = [[0; W]; 3];
+        for arch in 0..W {
+            lefts[arch] = self.places[arch].min(self.places[arch + 1]);
+            rights[arch] = self.places[arch].max(self.places[arch + 1]);
+            lengths[arch] = rights[arch] - lefts[arch];
+        }
+        let arches = first_gaps(len - 1);
+        let wide_as_they_are = bits_less(simd, &[too_wide; _], &lengths) & arches;
+        let wide_if_parted = bits_less(simd, &lengths, &[(len as u8).saturating_sub(too_wide); _]) & arches;
+
+        let mut narrow = gaps;
+        let mut untried = gaps;
+        while untried != 0 {
+            let gap = untried.trailing_zeros();
+            untried &= untried - 1;
+            let parted = bits_less(simd, &lefts, &[gap as u8; _]) ^ bits_less(simd, &rights, &[gap as u8; _]);
+            narrow ^= u64::from(parted & wide_if_parted | !parted & wide_as_they_are != 0) << gap;
+        }
+        narrow
+    }
+}

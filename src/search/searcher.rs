@@ -1,0 +1,153 @@
+//! Going through a span of the tree, depth first and a batch at a time, and saying what is left of it.
+
+use super::levels::Levels;
+use super::query::Query;
+use super::span::Span;
+use crate::base::error::Result;
+use crate::base::monitor::Monitor;
+use crate::base::records::Records;
+use crate::base::simd::Backend;
+use crate::forest::Sizer;
+use crate::statistics::Sieve;
+use std::sync::Arc;
+
+/// Children that are made together. Their openings fill a few blocks, and their levels stay in the cache.
+const BATCH: usize = 128;
+
+/// Leaves that are passed on together.
+const LEAVES: u64 = 1024;
+
+/// One thread's means to search.
+pub(crate) struct Searcher {
+    query: Arc<Query>,
+    levels: Levels,
+    sieve: Box<Sieve>,
+    leaves: Records,
+    /// The rows of the piles that `next_piles` has found, if it was asked for them.
+    pub rows: Records,
+    /// It stops once it has made this many nodes, or found this many leaves.
+    most_nodes: u64,
+    most_leaves: u64,
+    lacks_table: bool,
+    /// By order: the batches that it has begun on that level.
+    batches: Vec<u64>,
+}
+
+/// What a search has left of its span.
+pub(crate) enum Rest {
+    /// In order. The first are small, and the later ones grow.
+    Spans(Vec<Span>),
+    /// Its Gray order depends on a subtree that only the shared table can size.
+    Blocked(Span),
+}
+
+impl Searcher {
+    pub fn new(query: Arc<Query>, backend: Backend) -> Self {
+        Self {
+            levels: Levels::new(&query, backend),
+            sieve: Sieve::new(query.others, Some(query.family.kind), query.family.n, backend),
+            leaves: Records::default(),
+            rows: Records::default(),
+            most_nodes: 0,
+            most_leaves: 0,
+            lacks_table: false,
+            batches: vec![0; query.n],
+            query,
+        }
+    }
+
+    /// From now on, the piles come in Gray order.
+    pub fn keep_gray_order(&mut self, sizer: Sizer) {
+        self.levels.sizer = self.query.has_directions().then_some(sizer);
+    }
+
+    pub fn start(&mut self, span: Span, most_nodes: u64, most_leaves: u64) {
+        self.levels.start(&self.query, span);
+        self.batches.fill(0);
+        (self.most_nodes, self.most_leaves, self.lacks_table) = (most_nodes, most_leaves, false);
+    }
+
+    /// The live nodes that it has met since the start.
+    pub fn nodes(&self) -> u64 {
+        self.levels.effort.nodes
+    }
+
+    /// Finds some more piles, and returns their number. Returns None at the end of the span, or of what it may do.
+    pub fn next_piles(&mut self, wants_rows: bool, monitor: &dyn Monitor) -> Result<Option<u64>> {
+        self.levels.writes_leaves = wants_rows;
+        while let Some(order) = self.levels.deepest().filter(|&order| !self.has_done_enough(order)) {
+            if order + 1 == self.query.n {
+                return self.take_leaves(wants_rows, monitor).map(Some);
+            }
+            monitor.check()?;
+            self.lacks_table = !self.levels.grow(&self.query, order, BATCH, monitor)?;
+            self.batches[order + 1] += 1;
+        }
+        Ok(None)
+    }
+
+    /// It goes on until it has passed the start, so that what is left is less than it was given.
+    fn has_done_enough(&self, order: usize) -> bool {
+        let level = &self.levels.levels[order];
+        let effort = self.levels.effort;
+        let is_spent = effort.nodes >= self.most_nodes || effort.leaves >= self.most_leaves;
+        self.lacks_table || is_spent && !level.nodes[level.next].edges.is_at_start
+    }
+
+    fn take_leaves(&mut self, wants_rows: bool, monitor: &dyn Monitor) -> Result<u64> {
+        let family = self.query.family;
+        let n = family.n;
+        if !self.query.sifts_leaves() {
+            self.rows.clear();
+            return self.levels.take_leaves(&self.query, LEAVES, wants_rows.then_some(&mut self.rows), monitor);
+        }
+        self.leaves.clear();
+        let count = self.levels.take_leaves(&self.query, LEAVES, Some(&mut self.leaves), monitor)?;
+        self.sieve.sift(self.leaves.padded(), count as usize, &mut self.rows);
+        if family.up_to.is_some() {
+            std::mem::swap(&mut self.leaves, &mut self.rows);
+            self.rows.clear();
+            for pile in self.leaves.chunks_exact(n).filter(|pile| family.is_least(pile)) {
+                self.rows.push(pile);
+            }
+        }
+        Ok((self.rows.len() / n) as u64)
+    }
+
+    /// Once `next_piles` has returned None.
+    pub fn rest(&self) -> Rest {
+        let Levels { levels, span, .. } = &self.levels;
+        let Some(deepest) = self.levels.deepest() else { return Rest::Spans(Vec::new()) };
+        // The first node that is left, and its ancestors, by their numbers in their levels.
+        let mut line = vec![levels[deepest].next; deepest + 1];
+        for order in (0..deepest).rev() {
+            line[order] = levels[order + 1].nodes[line[order + 1]].parent as usize;
+        }
+        let is_at_start = levels[deepest].nodes[line[deepest]].edges.is_at_start;
+        let from = if is_at_start { span.from.clone() } else { self.levels.path_of(deepest, line[deepest]) };
+        if self.lacks_table {
+            return Rest::Blocked(Span { from, last: span.last.clone() });
+        }
+
+        // A subtree of this order has been finished, so the one that is under way is likely to be about one job.
+        let has_a_finished_one = |&order: &usize| {
+            self.batches[order] > 1 || levels[order].nodes[..line[order]].iter().any(|node| node.live != 0)
+        };
+        let top = (1..=deepest).find(has_a_finished_one).unwrap_or(deepest);
+        let last_of =
+            |order: usize, nth: usize| match levels[order].nodes[nth].edges.is_at_end && span.last.len() > order {
+                true => span.last.clone(),
+                false => self.levels.path_of(order, nth),
+            };
+        let mut spans = vec![Span { from, last: last_of(top, line[top]) }];
+        for order in (1..=top).rev() {
+            let level = &levels[order];
+            let siblings =
+                (line[order] + 1..level.len).take_while(|&nth| level.nodes[nth].parent as usize == line[order - 1]);
+            for nth in siblings.filter(|&nth| level.nodes[nth].live != 0) {
+                spans.push(Span { from: self.levels.path_of(order, nth), last: last_of(order, nth) });
+            }
+        }
+        Rest::Spans(spans)
+    }
+}

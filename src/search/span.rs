@@ -1,0 +1,33 @@
+//! Places in the tree, and the part of it between two of them.
+
+use crate::pile::{Family, closed};
+
+/// The way to a node. Entry m is the gap at which the ring of its ancestor of order m is cut.
+pub(crate) type Path = Vec<u8>;
+
+/// The subtree at `from`, that at `last`, and all that a search meets between the two. An empty path is the whole tree.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub from: Path,
+    pub last: Path,
+}
+
+impl Span {
+    pub fn subtree(path: Path) -> Self {
+        Self { from: path.clone(), last: path }
+    }
+
+    /// The path to a pile of a family. A cut at gap g leaves g stamps right of the newest.
+    pub fn path_to(family: Family, pile: &[u8]) -> Path {
+        let mut pile = if family.kind.is_closed() { closed::opened(pile).to_vec() } else { pile.to_vec() };
+        let mut path = vec![0; pile.len()];
+        for (order, gap) in path.iter_mut().enumerate().rev() {
+            let newest =
+                pile.iter().position(|&stamp| usize::from(stamp) == order + 1).expect("a pile has every stamp");
+            *gap = (order - newest) as u8;
+            pile.rotate_left(newest + 1);
+            pile.pop();
+        }
+        path
+    }
+}

@@ -1,0 +1,106 @@
+//! Looking at a search before it runs: its size, and the nodes that a long one is cut at.
+//!
+//! Both depend on nothing but the query, as the machines that share a search must agree on them.
+
+use super::levels::{Effort, Levels};
+use super::query::Query;
+use super::span::{Path, Span};
+use crate::base::error::Result;
+use crate::base::monitor::Monitor;
+use crate::base::simd::Backend;
+use crate::statistics::{Condition, Statistic};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
+
+/// What each kind of effort takes on a recent core, in seconds. A trial and a pattern take longer at larger orders.
+const NODE_SECONDS: f64 = 11e-9;
+const WIDTH_SECONDS: f64 = 12e-9;
+const TRIAL_SECONDS_A_STAMP: f64 = 0.9e-9;
+const QUADRATIC_SECONDS_A_PAIR: f64 = 0.1e-9;
+const PATTERN_SECONDS_A_STAMP: f64 = 1.5e-9;
+const GRAY_CHILD_SECONDS: f64 = 90e-9;
+
+/// A frontier has at least this many nodes, if some level does. Stored work goes by it, so it must never change.
+const FRONTIER_NODES: usize = 1 << 14;
+
+/// About how large a whole search is.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Forecast {
+    pub nodes: f64,
+    /// On one core: in any order, and what the Gray order adds to that.
+    pub seconds: f64,
+    pub gray_seconds: f64,
+}
+
+impl Forecast {
+    /// Goes down the tree a level at a time, but keeps only `population` nodes of each, which stand for all the others.
+    /// With a population of one, that is Knuth's estimate of 1975.
+    pub fn of(query: &Query, population: usize, backend: Backend, monitor: &dyn Monitor) -> Result<Self> {
+        let mut random = ChaCha8Rng::seed_from_u64(0);
+        let mut levels = Levels::new(query, backend);
+        levels.start(query, Span::default());
+        let mut forecast = Self::default();
+        let mut weight = 1.0;
+        let is_quadratic = query.others.iter().flat_map(Condition::statistics).any(Statistic::takes_quadratic_time);
+        let pair_seconds = if is_quadratic { QUADRATIC_SECONDS_A_PAIR } else { 0.0 };
+        for order in 0..query.n {
+            monitor.check()?;
+            let level = &mut levels.levels[order];
+            let mut live: Vec<usize> = (0..level.len).filter(|&nth| level.nodes[nth].live != 0).collect();
+            // Neighbours are alike, so each node that is kept is drawn from a run of its own.
+            let stride = (live.len() as f64 / population as f64).max(1.0);
+            let mut drawn = |run: usize| (run as f64 + f64::from(random.next_u32()) / 2f64.powi(32)) * stride;
+            live = (0..live.len().min(population)).map(|run| live[(drawn(run) as usize).min(live.len() - 1)]).collect();
+            level.rings = live.iter().map(|&nth| level.rings[nth]).collect();
+            level.nodes = live.iter().map(|&nth| level.nodes[nth]).collect();
+            level.len = live.len();
+            weight *= stride;
+
+            let is_last = order + 1 == query.n;
+            if is_last {
+                levels.take_leaves(query, u64::MAX, None, monitor)?;
+            } else {
+                levels.grow(query, order, usize::MAX, monitor)?;
+            }
+            if let Some(above) = order.checked_sub(1) {
+                levels.levels[above].forget();
+            }
+            let Effort { nodes, children, trials, pattern_tests, width_tests, leaves } =
+                std::mem::take(&mut levels.effort);
+            let trials = trials + if query.sifts_leaves() { leaves } else { 0 };
+            let by_stamps = trials as f64 * (TRIAL_SECONDS_A_STAMP + pair_seconds * order as f64)
+                + pattern_tests as f64 * PATTERN_SECONDS_A_STAMP;
+            forecast.nodes += weight * nodes as f64;
+            forecast.seconds +=
+                weight * (nodes as f64 * NODE_SECONDS + width_tests as f64 * WIDTH_SECONDS + by_stamps * order as f64);
+            if query.has_directions() && order + 2 < query.n {
+                forecast.gray_seconds += weight * children as f64 * GRAY_CHILD_SECONDS;
+            }
+        }
+        Ok(forecast)
+    }
+}
+
+/// The live nodes of the first level that has some thousands, or else of the last, with each listing its children forwards.
+pub(crate) fn frontier(query: &Query, backend: Backend, monitor: &dyn Monitor) -> Result<Vec<Path>> {
+    let mut levels = Levels::new(query, backend);
+    let mut paths = Vec::new();
+    for last in 0..query.n {
+        paths.clear();
+        levels.start(query, Span::default());
+        while let Some(order) = levels.deepest() {
+            monitor.check()?;
+            if order < last {
+                levels.grow(query, order, 128, monitor)?;
+                continue;
+            }
+            let level = &levels.levels[last];
+            paths.extend((0..level.len).filter(|&nth| level.nodes[nth].live != 0).map(|nth| levels.path_of(last, nth)));
+            levels.levels[last].len = 0;
+        }
+        if paths.len() >= FRONTIER_NODES {
+            break;
+        }
+    }
+    Ok(paths)
+}

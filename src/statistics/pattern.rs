@@ -1,0 +1,217 @@
+//! Classical patterns. A pile *holds* the pattern 231 if some three of its stamps, read from the left, are ranked so.
+
+use crate::base::simd::{Simd, bits_less};
+use crate::pile::{MAX_ORDER, is_permutation};
+use std::fmt;
+
+pub(super) const MAX_LETTERS: usize = 9;
+
+/// A permutation of up to nine letters.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Pattern {
+    letters: [u8; MAX_LETTERS],
+    len: u8,
+}
+
+impl Pattern {
+    fn of(letters: &[u8]) -> Self {
+        let mut pattern = Self { letters: [0; _], len: letters.len() as u8 };
+        pattern.letters[..letters.len()].copy_from_slice(letters);
+        pattern
+    }
+
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let letters: Vec<u8> =
+            text.bytes().filter(|byte| !b" ,".contains(byte)).map(|byte| byte.wrapping_sub(b'0')).collect();
+        (letters.len() <= MAX_LETTERS && is_permutation(&letters)).then(|| Self::of(&letters))
+    }
+
+    fn letters(&self) -> &[u8] {
+        &self.letters[..self.len.into()]
+    }
+
+    /// What the rest of a pile that starts with stamp 1 must hold, for the pile to hold this. It may be empty.
+    pub fn after_stamp_one(self) -> Self {
+        Self::of(self.letters().strip_prefix(&[1]).unwrap_or(self.letters()))
+    }
+
+    pub fn is_in_every_pile(self) -> bool {
+        self.len <= 1
+    }
+
+    /// By the definition.
+    pub(super) fn is_in(self, stamps: &[u8]) -> bool {
+        fn goes_on(letters: &[u8], chosen: &mut Vec<u8>, rest: &[u8]) -> bool {
+            let Some(&letter) = letters.get(chosen.len()) else { return true };
+            (0..rest.len()).any(|at| {
+                let fits =
+                    chosen.iter().zip(letters).all(|(&stamp, &earlier)| (stamp < rest[at]) == (earlier < letter));
+                chosen.push(rest[at]);
+                let is_found = fits && goes_on(letters, chosen, &rest[at + 1..]);
+                chosen.pop();
+                is_found
+            })
+        }
+        goes_on(self.letters(), &mut Vec::new(), stamps)
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.letters().iter().try_for_each(|letter| write!(f, "{letter}"))
+    }
+}
+
+/// Which side of a gap a letter must lie on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    Left,
+    Right,
+}
+
+#[derive(Clone, Copy)]
+struct Letter {
+    /// Its nearest neighbours among the greater letters, by their numbers in `Finder::letters`.
+    neighbours: [Option<u8>; 2],
+    side: Side,
+}
+
+/// Finds a pattern by placing its letters from the greatest down. Sets of places are bits, so the least costs one step.
+pub(crate) struct Finder {
+    letters: Vec<Letter>,
+}
+
+/// A pile, in which sets of places can be looked up.
+#[derive(Clone, Copy)]
+pub(crate) struct Places<'a, S> {
+    pub simd: S,
+    pub stamps: &'a [u8; MAX_ORDER],
+    /// The places that it has.
+    pub all: u64,
+}
+
+impl<S: Simd> Places<'_, S> {
+    /// The places of the stamps that are less than the one at a place.
+    #[inline(always)]
+    fn of_lesser_than(self, place: u32) -> u64 {
+        bits_less(self.simd, self.stamps, &[self.stamps[place as usize % MAX_ORDER]; _]) & self.all
+    }
+}
+
+impl Finder {
+    /// For `is_in`.
+    pub fn new(pattern: Pattern) -> Self {
+        Self::of(pattern.letters(), 0)
+    }
+
+    /// For `spoilt_gaps`. The pattern must have a letter.
+    pub fn for_rings(pattern: Pattern) -> Self {
+        let letters = pattern.letters();
+        let greatest = (0..letters.len()).max_by_key(|&at| letters[at]).expect("the pattern has a letter");
+        let after = &letters[greatest + 1..];
+        Self::of(&[after, &letters[..greatest]].concat(), after.len())
+    }
+
+    /// The first `left` letters lie left of a gap.
+    fn of(letters: &[u8], left: usize) -> Self {
+        let mut places: Vec<usize> = (0..letters.len()).collect();
+        places.sort_by_key(|&place| std::cmp::Reverse(letters[place]));
+        let letter = |(nth, &place): (usize, &usize)| {
+            let before = (0..nth).filter(|&greater| places[greater] < place).max_by_key(|&greater| places[greater]);
+            let after = (0..nth).filter(|&greater| places[greater] > place).min_by_key(|&greater| places[greater]);
+            let side = if place < left { Side::Left } else { Side::Right };
+            Letter { neighbours: [before, after].map(|nth| nth.map(|nth| nth as u8)), side }
+        };
+        Self { letters: places.iter().enumerate().map(letter).collect() }
+    }
+
+    /// All letters lie right of gap 0, so that gap is spoilt by any occurrence.
+    #[inline(always)]
+    pub fn is_in(&self, pile: Places<impl Simd>) -> bool {
+        self.spoilt_gaps(pile, 1) != 0
+    }
+
+    /// Append a greatest stamp to the pile, and close it into a ring. Of some gaps, these are the ones where an opening
+    /// holds the pattern, with that stamp for its greatest letter. Gap g lies left of place g.
+    ///
+    /// Read round the ring from that stamp, an occurrence is the letters after it, then the gap, then those before it.
+    #[inline(always)]
+    pub fn spoilt_gaps(&self, pile: Places<impl Simd>, gaps: u64) -> u64 {
+        match self.letters.len() {
+            0 => gaps,
+            _ => self.place(0, pile, pile.all, gaps, &mut [0; MAX_LETTERS]),
+        }
+    }
+
+    /// The places that letter `nth` can have, among `lesser`, for the sake of some of `gaps`.
+    #[inline(always)]
+    fn candidates(&self, nth: usize, lesser: u64, gaps: u64, chosen: &[u8; MAX_LETTERS]) -> u64 {
+        let Letter { neighbours: [before, after], side } = self.letters[nth];
+        let place_of = |nth: u8| chosen[usize::from(nth) % MAX_LETTERS] % 64;
+        let by_gaps = match side {
+            Side::Left => (u64::MAX >> 1).unbounded_shr(gaps.leading_zeros()),
+            Side::Right => u64::MAX.unbounded_shl(gaps.trailing_zeros()),
+        };
+        let after_one = before.map_or(u64::MAX, |nth| u64::MAX << place_of(nth));
+        let before_other = after.map_or(u64::MAX, |nth| !(u64::MAX << place_of(nth)));
+        lesser & by_gaps & after_one & before_other
+    }
+
+    /// Those of `gaps` that have a letter on its side, if it is at the best of some places.
+    #[inline(always)]
+    fn served(&self, nth: usize, places: u64, gaps: u64) -> u64 {
+        gaps & match self.letters[nth].side {
+            Side::Left => (u64::MAX << 1).unbounded_shl(places.trailing_zeros()),
+            Side::Right => u64::MAX.unbounded_shr(places.leading_zeros()),
+        }
+    }
+
+    /// Returns the gaps for which the letters from `nth` on can be placed, at some of the places `lesser`.
+    #[inline(always)]
+    fn place(
+        &self,
+        nth: usize,
+        pile: Places<impl Simd>,
+        lesser: u64,
+        gaps: u64,
+        chosen: &mut [u8; MAX_LETTERS],
+    ) -> u64 {
+        let mut candidates = self.candidates(nth, lesser, gaps, chosen);
+        let later = self.letters.len() - nth - 1;
+        if later == 0 {
+            return self.served(nth, candidates, gaps);
+        }
+        let mut spoilt = 0;
+        while candidates != 0 && spoilt != gaps {
+            let place = candidates.trailing_zeros();
+            candidates &= candidates - 1;
+            chosen[nth] = place as u8;
+            let lesser = pile.of_lesser_than(place);
+            if later == 1 {
+                let next_places = self.candidates(nth + 1, lesser, gaps, chosen);
+                spoilt |= self.served(nth + 1, next_places, self.served(nth, 1 << place, gaps));
+                continue;
+            }
+            let wanted = self.served(nth, 1 << place, gaps & !spoilt);
+            if wanted != 0 && lesser.count_ones() as usize >= later {
+                spoilt |= self.place_later(nth + 1, pile, lesser, wanted, chosen);
+            }
+        }
+        spoilt
+    }
+
+    /// A function that calls itself is not inlined, and so must enable the back end again.
+    fn place_later(
+        &self,
+        nth: usize,
+        pile: Places<impl Simd>,
+        lesser: u64,
+        gaps: u64,
+        chosen: &mut [u8; MAX_LETTERS],
+    ) -> u64 {
+        pile.simd.enable(
+            #[inline(always)]
+            || self.place(nth, pile, lesser, gaps, chosen),
+        )
+    }
+}

@@ -1,0 +1,109 @@
+//! Conditions, held against a block of prefixes at once. One fails if no pile with that prefix can meet them.
+
+use super::bounds::Bounds;
+use super::columns::{BLOCK, Column, Columns, Values};
+use super::condition::{Operand, Relation};
+use super::{Condition, Conditions, Statistic};
+use crate::base::simd::Backend;
+use crate::pile::Kind;
+
+/// What can be asked of the prefixes of one order.
+struct Trial {
+    condition: Condition,
+    relation: Relation,
+    /// For a comparison with a number: by the value in the prefix, 1 if it may hold, and else 0.
+    verdicts: Vec<u8>,
+}
+
+/// The trials of every order of prefix, for piles of one kind and order.
+pub(crate) struct Trials {
+    n: usize,
+    is_closed: bool,
+    by_order: Vec<Vec<Trial>>,
+}
+
+/// One thread's buffers for them.
+pub(crate) struct Courtroom {
+    columns: Columns,
+    values: [Values; 2],
+}
+
+impl Courtroom {
+    pub fn new(backend: Backend) -> Box<Self> {
+        Box::new(Self { columns: Columns::new(None, 1, backend), values: [[0; _]; _] })
+    }
+}
+
+impl Trials {
+    pub fn new(conditions: &Conditions, kind: Kind, n: usize) -> Self {
+        let mut trials = Self { n, is_closed: kind.is_closed(), by_order: Vec::new() };
+        let of_order = |m| conditions.iter().filter_map(|condition| trials.trial(condition, m)).collect();
+        trials.by_order = (0..n).map(of_order).collect();
+        trials
+    }
+
+    /// Returns None if no prefix of this order could fail.
+    fn trial(&self, condition: Condition, m: usize) -> Option<Trial> {
+        let relation = condition.relation().filter(|_| m > 0)?;
+        let mut verdicts = Vec::new();
+        let can_fail = match relation.right {
+            Operand::Number(_) => {
+                let may_hold = |value| self.may_hold(relation, [value; 2], m);
+                verdicts.extend((0..=relation.left.most(m)).map(may_hold).map(u8::from));
+                verdicts.contains(&0)
+            }
+            Operand::Word { word, .. } => {
+                [0, 1].iter().any(|flip| !self.may_hold(relation, [word >> (self.n - m) ^ flip; 2], m))
+            }
+            Operand::Statistic(_) => relation.statistics().any(|statistic| self.is_bounded(statistic, m)),
+        };
+        can_fail.then_some(Trial { condition, relation, verdicts })
+    }
+
+    fn is_bounded(&self, statistic: Statistic, m: usize) -> bool {
+        statistic.bounds(0, m, self.n, self.is_closed).is_some()
+    }
+
+    fn may_hold(&self, relation: Relation, values: [u64; 2], m: usize) -> bool {
+        let mut both = [Bounds::between(0, 0); 2];
+        for ((bounds, statistic), value) in both.iter_mut().zip(relation.statistics()).zip(values) {
+            let any = || Bounds::between(0, statistic.most(self.n));
+            *bounds = statistic.bounds(value, m, self.n, self.is_closed).unwrap_or_else(any);
+        }
+        relation.may_hold(both[0], both[1])
+    }
+
+    pub fn are_held_at(&self, m: usize) -> bool {
+        !self.by_order[m].is_empty()
+    }
+
+    pub fn include(&self, condition: Condition) -> bool {
+        self.by_order.iter().flatten().any(|trial| trial.condition == condition)
+    }
+
+    /// For each of `count` rows of order `m`, from 1 to `BLOCK`: 1 if it may yet meet the conditions, and else 0.
+    pub fn judge(&self, m: usize, rows: &[u8], count: usize, room: &mut Courtroom) -> Column {
+        let Courtroom { columns, values } = room;
+        columns.hold_prefixes(m);
+        columns.load(rows, count);
+        let mut verdicts = [1; BLOCK];
+        for trial in &self.by_order[m] {
+            for (statistic, values) in trial.relation.statistics().zip(&mut *values) {
+                if self.is_bounded(statistic, m) {
+                    columns.measure(statistic.in_prefix(self.n), values);
+                }
+            }
+            let pairs = verdicts[..count].iter_mut().zip(values[0].iter().zip(&values[1]));
+            if trial.verdicts.is_empty() || !self.is_bounded(trial.relation.left, m) {
+                for (verdict, (&left, &right)) in pairs {
+                    *verdict &= u8::from(self.may_hold(trial.relation, [left, right], m));
+                }
+            } else {
+                for (verdict, (&value, _)) in pairs {
+                    *verdict &= trial.verdicts[value as usize];
+                }
+            }
+        }
+        verdicts
+    }
+}
