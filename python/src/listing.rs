@@ -47,8 +47,14 @@ impl Listing {
 #[pymethods]
 impl Listing {
     #[new]
-    #[pyo3(signature = (fields, conditions, ranker = None, algorithm = "fast"))]
-    fn new(fields: Fields, conditions: Vec<String>, ranker: Option<Py<Ranker>>, algorithm: &str) -> PyResult<Self> {
+    #[pyo3(signature = (fields, conditions, ranker = None, algorithm = "fast", any_order = false))]
+    fn new(
+        fields: Fields,
+        conditions: Vec<String>,
+        ranker: Option<Py<Ranker>>,
+        algorithm: &str,
+        any_order: bool,
+    ) -> PyResult<Self> {
         let (kind, n, up_to, first, end, limit) = fields;
         let mut listing = stampfold::Listing::new(named(&kind)?, n).map_err(exception)?;
         if let Some(up_to) = up_to {
@@ -56,6 +62,9 @@ impl Listing {
         }
         for condition in all_named(&conditions)? {
             listing = listing.matching(condition).map_err(exception)?;
+        }
+        if any_order {
+            listing = listing.in_any_order().map_err(exception)?;
         }
         if first > 0 || end.is_some() {
             listing = listing.within_ranks(first..end.unwrap_or(u128::MAX));

@@ -29,6 +29,7 @@ from ._sequence import Piles, Rows, tuples
 from ._tally import Tally
 
 REVERSED_RANKS = 1 << 19
+REVERSED_PILES = 1 << 22
 
 # A table can take gigabytes, so it lives only as long as a listing that has used it.
 RANKERS: WeakValueDictionary[tuple[str, int], _native.Ranker] = WeakValueDictionary()
@@ -86,6 +87,7 @@ class Listing(Piles):
         self._algorithm = algorithm
         native = _native.Listing((kind, whole("n", n, 1, MAX_ORDER), up_to, 0, None, None), (), None, algorithm)
         self._conditions: tuple[str, ...] = ()
+        self._any_order = False
         self._fields = Fields(*native.fields())
         self._shared = Shared(native)
         self._size: int | None = None
@@ -105,10 +107,18 @@ class Listing(Piles):
         other._fields, other._shared, other._size = self._fields._replace(**changes), self._shared, None
         other._algorithm = self._algorithm
         other._conditions = self._conditions
+        other._any_order = self._any_order
         return other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._unpickle, (*self._fields, *self._conditions), {"_algorithm": self._algorithm}
+        unpickle = self._unpickle_any_order if self._any_order else self._unpickle
+        return unpickle, (*self._fields, *self._conditions), {"_algorithm": self._algorithm}
+
+    @classmethod
+    def _unpickle_any_order(
+        cls, kind: str, n: int, up_to: str | None, first: int, end: int | None, limit: int | None, *conditions: str
+    ) -> Self:
+        return cls(kind, n, up_to).where(*conditions).any_order()._with(first=first, end=end, limit=limit)
 
     @classmethod
     def _unpickle(
@@ -136,17 +146,21 @@ class Listing(Piles):
     def __hash__(self) -> int:
         return hash(self._start())
 
-    def _start(self) -> tuple[str, int, str | None, int, frozenset[str]]:
-        return self.kind, self.n, self.up_to, self.first_rank, frozenset(self._conditions)
+    def _start(self) -> tuple[str, int, str | None, int, frozenset[str], bool, bool]:
+        is_dealt = self._any_order and self._fields.end is not None
+        return self.kind, self.n, self.up_to, self.first_rank, frozenset(self._conditions), self._any_order, is_dealt
 
     def __repr__(self) -> str:
         kind, n, up_to, first, end, limit = self._fields
         text = f"Listing({kind!r}, {n}{f', up_to={up_to!r}' if up_to else ''})"
         if self._conditions:
             text += f".where({', '.join(map(repr, self._conditions))})"
+        if self._any_order:
+            text += ".any_order()"
         if first or end is not None:
             ranks = f"{first}:{'' if end is None else end}"
-            text = f"<{text} within ranks {ranks}>" if self._shared.is_filtered else f"{text}[{ranks}]"
+            unit = "positions" if self._any_order else "ranks"
+            text = f"<{text} within {unit} {ranks}>" if self._shared.is_filtered else f"{text}[{ranks}]"
         return text if limit is None else f"{text}[:{limit}]"
 
     @property
@@ -171,11 +185,11 @@ class Listing(Piles):
 
     @property
     def size(self) -> int:
-        """The exact number of piles. One with conditions, and a shard of a filtered listing, are walked to find it."""
+        """The exact number of piles. Conditions take a search, and a shard of a filtered listing a walk, to find it."""
         kind, n, up_to, first, end, limit = self._fields
         if self._size is None:
             if self._conditions:
-                _, _, counts = self._engine(runner()).tally([], ("enumerate", None, None, []), runner())
+                _, _, counts = self._engine(runner()).tally([], ("forest", None, None, []), runner())
                 self._size = sum(counts)
             elif end is not None:
                 self._size = self._engine(runner()).size(runner()) if self._shared.is_filtered else end - first
@@ -200,13 +214,13 @@ class Listing(Piles):
 
     def _described(self) -> _native.Listing:
         """For questions that need no table."""
-        return _native.Listing(self._fields, self._conditions)
+        return _native.Listing(self._fields, self._conditions, any_order=self._any_order)
 
     def where(self, *conditions: str) -> Self:
         """The piles that meet all the conditions, as a filtered listing.
 
         A condition is a statistic, one of = != < <= > >=, and a number or another statistic. `creases` is compared with
-        a pattern of M, V and ?.
+        a pattern of M, V and ?. "avoids=231" keeps the piles without that pattern. Rare piles are found by a search.
 
         >>> list(sf.Listing("foldings", 4).where("creases=M?M", "first<last"))
         [(1, 2, 3, 4), (3, 1, 2, 4), (1, 3, 4, 2)]
@@ -215,8 +229,27 @@ class Listing(Piles):
             return self
         if self._fields.limit is not None:
             raise ValueError(f"{self!r} is a slice of a filtered listing; call where() first, and slice its result")
+        if self._any_order and self._fields.end is not None:
+            raise ValueError(f"{self!r} is a shard of piles in any order; call where() first, and shard its result")
+        return self._narrowed(self._conditions + conditions_of(conditions), self._any_order)
+
+    def any_order(self) -> Self:
+        """The same piles in whichever order is fastest, as a filtered listing.
+
+        Rare piles are then found several times as fast, with up to 64 stamps. The order does not depend on threads.
+
+        >>> np.asarray(sf.Listing("foldings", 64).where("descents<=1").any_order()).shape
+        (2048, 64)
+        """
+        if self._any_order:
+            return self
+        if self._fields[3:] != (0, None, None):
+            raise ValueError(f"{self!r} is a slice; call any_order() first, and slice or shard its result")
+        return self._narrowed(self._conditions, any_order=True)
+
+    def _narrowed(self, conditions: tuple[str, ...], any_order: bool) -> Self:
         other = self._with()
-        other._conditions += conditions_of(conditions)
+        other._conditions, other._any_order = conditions, any_order
         other._shared = Shared(other._described())
         other._shared.ranker = self._shared.ranker
         return other
@@ -261,7 +294,7 @@ class Listing(Piles):
 
     def _engine(self, runner: _native.Runner) -> _native.Listing:
         ranker = self._ranker(runner) if self.first_rank >= self._shared.near_ranks else self._shared.ranker
-        return _native.Listing(self._fields, self._conditions, ranker, self._algorithm)
+        return _native.Listing(self._fields, self._conditions, ranker, self._algorithm, self._any_order)
 
     def _check_reach(self) -> None:
         if self._shared.ranker is None and self._shared.total is None:
@@ -302,6 +335,9 @@ class Listing(Piles):
     def __reversed__(self) -> Iterator[Pile]:
         if not self._shared.is_filtered:
             return super().__reversed__()
+        # A search gives its few piles far sooner than the ranks between them could be passed.
+        if self._any_order or self._conditions and self._fields.end is None and self.size <= REVERSED_PILES:
+            return tuples(self.to_numpy()[::-1])
         return chain.from_iterable(tuples(piece.to_numpy()[::-1]) for piece in self._pieces_backwards())
 
     def _pieces_backwards(self) -> Iterator[Self]:
@@ -357,7 +393,8 @@ class Listing(Piles):
     def _shard(self, index: int, count: int) -> Self:
         if not self._shared.is_filtered:
             return super()._shard(index, count)
-        self._ranker()
+        if not self._any_order:
+            self._ranker()
         _, _, _, first, end, _ = self._engine(runner()).shard(index, count, runner())
         return self._with(first=first, end=end)
 

@@ -72,7 +72,12 @@ class Ranker:
 @final
 class Listing:
     def __new__(
-        cls, fields: _Fields, conditions: Sequence[str], ranker: Ranker | None = None, algorithm: str = "fast"
+        cls,
+        fields: _Fields,
+        conditions: Sequence[str],
+        ranker: Ranker | None = None,
+        algorithm: str = "fast",
+        any_order: bool = False,
     ) -> Self: ...
     def tally(self, by: Sequence[str], counting: _Counting, runner: Runner) -> _Table: ...
     def source(self) -> tuple[str, bool]: ...

@@ -120,3 +120,23 @@ def test_batches_by_columns(n):
     batches = list(piles.batches(order="F"))
     assert all(rows.flags.f_contiguous and not rows.flags.writeable for rows in batches)
     assert np.array_equal(np.concatenate(batches), np.asarray(piles))
+
+
+def test_rare_piles_are_searched_for_in_either_order():
+    thin = sf.Listing("foldings", 24).where("width<=2", "avoids=4321")
+    rows = np.asarray(thin)
+    assert 100 < len(rows) == thin.size == thin.tally("first").total
+    assert list(reversed(thin)) == list(thin)[::-1]
+
+    loose = thin.any_order()
+    assert loose != thin and repr(loose).endswith(".any_order()")
+    assert sorted(loose) == sorted(thin) and list(loose) != list(thin)
+    assert list(loose[:7]) == list(loose)[:7] and tuple(rows[5]) in loose
+    shards = [pickle.loads(pickle.dumps(loose.shard(index, 5))) for index in range(5)]
+    assert sorted(pile for shard in shards for pile in shard) == sorted(thin)
+    assert sum(shard.size for shard in shards) == thin.size
+    with pytest.raises(ValueError, match="call where"):
+        shards[1].where("first=1")
+    with pytest.raises(ValueError, match="call any_order"):
+        sf.Listing("foldings", 9)[3:].any_order()
+    assert sf.Listing("foldings", 64).where("descents<=1", "first=1").any_order().size > 0
