@@ -46,6 +46,7 @@ mod plans;
 mod platforms;
 mod random_access;
 mod resume;
+mod searches;
 mod sequences;
 mod sharded_counts;
 mod soak;

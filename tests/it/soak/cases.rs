@@ -20,6 +20,7 @@ pub const CASES: &[(&str, Case)] = &[
     ("count", counting),
     ("tally", tally),
     ("where", picking),
+    ("a search", searching),
 ];
 
 fn reference(listing: Listing, style: Style) -> Vec<u8> {
@@ -261,4 +262,48 @@ fn picking(draw: &mut Draw) {
         output_of(&scratch, &command) == reference(listing.matching(more).unwrap(), style),
         "{command}, of {listing}"
     );
+}
+
+/// The orders are just large enough for a search to be chosen. The reference visits every pile, with the kernel.
+fn searching(draw: &mut Draw) {
+    let (kind, up_to) = draw.family();
+    let n = match kind {
+        Kind::Foldings => draw.within(15, 16),
+        Kind::SemiMeanders | Kind::OpenMeanders => draw.within(17, 18),
+        _ => draw.within(19, 20),
+    };
+    let whole = listing(kind, n, up_to);
+    let n = whole.n();
+    let ranks = whole.unfiltered().size(&Options::default()).unwrap();
+    // Piles near the start are tame, so the conditions that they meet are rare ones.
+    let rank = u128::from(draw.amount(ranks as u64)) - 1;
+    let model = whole.unfiltered().starting_at(rank).unwrap().piles().unwrap().next().unwrap();
+    let mut listing = whole;
+    let mut arguments = format!("{kind} {n} {}", up_to.map_or(String::new(), |up_to| format!("--up-to {up_to}")));
+    for _ in 0..draw.within(2, 6) {
+        let condition = draw.condition_near(whole, model);
+        listing = listing.matching(condition).unwrap();
+        arguments += &format!(" --where {condition}");
+    }
+    let scratch = Scratch::new();
+    if scratch.ok(&format!("count {arguments} --estimate")).contains("pruned_by     none") {
+        return searching(draw);
+    }
+    let is_kept = |pile: &&[u8]| listing.admits(&Pile::new(pile).unwrap());
+    let all = written(whole, Encoding::Bytes);
+    let mut expected: Vec<&[u8]> = all.par_chunks(n).filter(is_kept).collect();
+
+    let list = format!("list {arguments} --format bytes");
+    assert!(output_of(&scratch, &format!("{list} {}", draw.machine().arguments())) == expected.concat(), "{list}");
+    let in_any_order = output_of(&scratch, &format!("{list} --any-order {}", draw.machine().arguments()));
+    let mut found: Vec<&[u8]> = in_any_order.chunks(n).collect();
+    found.par_sort();
+    expected.par_sort();
+    assert!(found == expected, "{list} --any-order");
+
+    let count = format!("count {arguments} --work-dir work");
+    let shards = draw.amount(32);
+    let shard = |index| format!("{count} --shard {index}/{shards} {}", draw.machine().arguments());
+    run_together(&scratch, (0..shards).step_by(2).map(shard).collect(), draw);
+    assert_eq!(scratch.ok(&count), format!("{}\n", expected.len()), "{count}");
 }

@@ -3,7 +3,9 @@
 use crate::support::*;
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
-use stampfold::{Algorithm, Condition, CountSettings, Kernel, Kind, Listing, Options, Shard, Statistic, UpTo, count};
+use stampfold::{
+    Algorithm, Condition, CountSettings, Kernel, Kind, Listing, Options, Pile, Shard, Statistic, UpTo, count,
+};
 
 /// Past this order, a rank far from the start takes seconds to find, so slices stay near the start.
 pub const MAX_RANKED_ORDER: usize = 34;
@@ -98,6 +100,15 @@ impl Draw {
     /// One that the listing's first pile meets, or nearly does.
     pub fn condition(&mut self, listing: Listing) -> Condition {
         let pile = listing.unfiltered().starting_at(listing.first_rank()).unwrap().piles().unwrap().next().unwrap();
+        self.condition_near(listing, pile)
+    }
+
+    /// One that a pile meets, or nearly does, unless it is to avoid a pattern.
+    pub fn condition_near(&mut self, listing: Listing, pile: Pile) -> Condition {
+        if self.below(8) == 0 {
+            let letters = ('1'..='9').take(self.one_of(&[3, 3, 4, 4, 5, 6])).collect();
+            return format!("avoids={}", String::from_iter(self.shuffled(letters))).parse().unwrap();
+        }
         let statistic: Statistic = self.statistic(listing).parse().unwrap();
         let value = crate::tallies::value_in(listing, statistic, &pile);
         let sign = self.one_of(&["=", "!=", "<", "<=", ">", ">="]);

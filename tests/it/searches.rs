@@ -1,0 +1,168 @@
+//! Conditions that prune the tree. The reference is `--algorithm genr` or `--method enumerate`, which visit every pile.
+
+use crate::support::*;
+use rayon::iter::ParallelIterator;
+use stampfold::{Encoding, Error, GenerateSettings, Kind, Listing, Options, Shard};
+
+const THIN: &str = "foldings 16 --where width<=4 --where avoids=54321";
+
+fn matching(kind: Kind, n: usize, conditions: &str) -> Listing {
+    conditions.split(' ').fold(listing(kind, n, None), |piles, it| piles.matching(it.parse().unwrap()).unwrap())
+}
+
+fn sorted(text: &str) -> Vec<&str> {
+    let mut lines: Vec<&str> = text.lines().collect();
+    lines.sort();
+    lines
+}
+
+fn check_known_counts(is_chosen: impl Fn(u128) -> bool) -> usize {
+    let rows = table("searches.tsv").into_iter().filter(|row| is_chosen(row[3].parse().unwrap()));
+    let check = |row: Vec<String>| {
+        let piles = matching(row[0].parse().unwrap(), row[1].parse().unwrap(), &row[2]);
+        assert_eq!(piles.size(&Options::default()).unwrap().to_string(), row[3], "{piles}");
+    };
+    rows.map(check).count()
+}
+
+#[test]
+fn small_searches_give_the_known_counts() {
+    assert_eq!(check_known_counts(|count| count < 300_000), 10);
+}
+
+#[test]
+#[ignore = "slow"]
+fn large_searches_give_the_known_counts() {
+    assert_eq!(check_known_counts(|count| count >= 300_000), 13);
+}
+
+#[test]
+fn a_search_keeps_the_bytes_of_the_filter() {
+    let scratch = Scratch::new();
+    for piles in [
+        THIN,
+        "foldings 15 --up-to symmetry --where descents<=3 --where first<last",
+        "semi-meanders 17 --where creases=MM??VV??MM??VV?? --where total-width<30",
+        "open-meanders 17 --where inversions<=20",
+        "meanders 20 --where width=4 --where place:3<=6",
+        "closed-meanders 20 --where width<=8 --where avoids=13254",
+    ] {
+        assert!(!scratch.ok(&format!("count {piles} --estimate")).contains("none"), "{piles}");
+        let all = scratch.ok(&format!("list {piles} --algorithm genr"));
+        assert!(all.lines().count() > 100, "{piles}");
+        assert!(scratch.ok(&format!("list {piles} --threads 5")) == all, "{piles}");
+        let few: Vec<&str> = all.split_inclusive('\n').take(77).collect();
+        assert_eq!(scratch.ok(&format!("list {piles} --limit 77")), few.concat());
+        let tally = format!("tally {piles} --by last,mountains");
+        assert_eq!(scratch.ok(&tally), scratch.feed("tally - --by last,mountains", &all).stdout);
+
+        let loose = scratch.ok(&format!("list {piles} --any-order --threads 1"));
+        assert!(sorted(&loose) == sorted(&all), "{piles}");
+        assert!(scratch.ok(&format!("list {piles} --any-order --threads 16 --kernel portable")) == loose, "{piles}");
+        let shards = [0, 1, 2].map(|index| scratch.ok(&format!("list {piles} --any-order --shard {index}/3")));
+        assert!(sorted(&shards.concat()) == sorted(&all), "{piles}");
+    }
+}
+
+/// At this order the first dead subtree is too deep for a thread to size, so the search waits for the shared table.
+#[test]
+fn the_gray_order_of_a_large_search_is_that_of_the_ranks() {
+    let scratch = Scratch::new();
+    let piles = "semi-meanders 34 --where total-width<=7";
+    let listed = scratch.ok(&format!("list {piles}"));
+    let ranks = scratch.feed("rank semi-meanders", &listed).stdout;
+    let ranks: Vec<u128> = ranks.lines().map(|rank| rank.parse().unwrap()).collect();
+    assert!(
+        ranks.len() > 100
+            && ranks.is_sorted()
+            && ranks.len().to_string() == scratch.ok(&format!("count {piles}")).trim()
+    );
+    assert!([0, 1, 2].map(|index| scratch.ok(&format!("list {piles} --shard {index}/3"))).concat() == listed);
+    let middle = ranks.len() / 2;
+    let rest = scratch.ok(&format!("list {piles} --from {}", ranks[middle - 1] + 1));
+    assert!(rest.lines().eq(listed.lines().skip(middle)));
+}
+
+#[test]
+fn iterators_and_batches_search_too() {
+    let piles = matching(Kind::Foldings, 30, "total-width<=9");
+    for piles in [piles, piles.in_any_order().unwrap()] {
+        let expected = written(piles, Encoding::Bytes);
+        assert!(expected.len() > 30_000 && crate::support::piles(piles).concat() == expected);
+        let batches = piles.batches(&Options::default()).unwrap();
+        assert!(batches.flat_map(|batch| batch.unwrap().as_bytes().to_vec()).eq(expected.iter().copied()));
+        let batches = piles.par_batches().unwrap().map(|batch| batch.as_bytes().len());
+        assert_eq!(batches.sum::<usize>(), expected.len());
+    }
+}
+
+#[test]
+fn a_stopped_dataset_goes_on_from_its_last_pile() {
+    let thin = matching(Kind::Foldings, 22, "width<=4");
+    let loose = thin.in_any_order().unwrap();
+    for piles in [thin, loose, loose.shard(Shard::new(1, 2).unwrap()).unwrap()] {
+        let scratch = Scratch::new();
+        let generate = |options: &Options| piles.generate(scratch.path("a.npy"), &GenerateSettings::default(), options);
+        let stopped = with_threads(2, || generate(&StopAfter::new(600_000).options()));
+        assert!(matches!(stopped, Err(Error::Interrupted)), "{piles}: {stopped:?}");
+        assert!(generate(&Options::default()).unwrap().resumed > 0, "{piles}");
+        assert!(scratch.read("a.npy").ends_with(&written(piles, Encoding::Bytes)), "{piles}");
+        assert!(scratch.read("a.npy") == scratch.generate(piles, "unbroken.npy"), "{piles}");
+    }
+}
+
+#[test]
+fn the_shards_of_a_search_are_even_and_add_up() {
+    let scratch = Scratch::new();
+    let count = "count foldings 29 --where creases=MMVVMMVVMMVVMMVVMMVVMMVVMMVV";
+    let shard = |index| {
+        scratch.ok(&format!("{} --any-order --shard {index}/12 --format bytes", count.replace("count", "list"))).len()
+    };
+    let sizes: Vec<usize> = (0..12).map(shard).collect();
+    assert!(*sizes.iter().max().unwrap() < sizes.iter().min().unwrap() * 3 / 2, "{sizes:?}");
+
+    let count = format!("{count} --work-dir work");
+    let twins = [0, 2, 2, 3].map(|index| scratch.spawn(&format!("{count} --shard {index}/5")));
+    assert!(twins.map(finish).iter().all(|outcome| outcome.code == Some(0) && outcome.stdout.is_empty()));
+    assert!(scratch.ok("status work").contains("missing       shards 1,4\n"));
+    assert_eq!(scratch.ok(&count), format!("{}\n", sizes.iter().sum::<usize>() / 29));
+}
+
+#[test]
+fn winding_and_children_come_from_the_sweep() {
+    let scratch = Scratch::new();
+    for condition in ["winding=3", "children>4 --where children!=6", "winding>40"] {
+        let count = format!("count semi-meanders 16 --where {condition}");
+        assert_eq!(scratch.ok(&count), scratch.ok(&format!("{count} --method enumerate")));
+    }
+    let row = scratch.ok("tally semi-meanders 30 --by winding");
+    assert!(row.contains(&format!("\n11\t{}", scratch.ok("count semi-meanders 30 --where winding=11"))));
+}
+
+#[test]
+fn files_are_held_against_patterns() {
+    let scratch = Scratch::new();
+    scratch.write("piles.txt", "2 4 1 3 5\n3 1 4 2 5\n5 4 3 2 1\n");
+    assert_eq!(scratch.ok("cat piles.txt --where avoids=2413 --where avoids=321"), "3 1 4 2 5\n");
+    scratch.ok("generate foldings 12 -o all.npy");
+    assert_eq!(scratch.ok("cat all.npy --where avoids=321").lines().count(), 516);
+}
+
+#[test]
+fn what_is_out_of_reach_is_refused_with_the_way_out() {
+    let scratch = Scratch::new();
+    for (command, cause) in [
+        ("count foldings 60 --where width<=12", "prunes by width<=12, but would take one core about"),
+        ("count foldings 40 --where exterior-above=3", "visiting every pile stops at n = 36"),
+        ("generate foldings 60 --where width<=12 --any-order -o a.npy", "beyond reach"),
+        ("list foldings 60 --where first=60 --where descents<=2", "--any-order"),
+        ("list foldings 9 --any-order --from 3", "no ranks"),
+        ("list foldings 9 --any-order --format moves", "any order"),
+        ("list foldings 9 --where avoids=2213", "a permutation of 1 to 9 digits"),
+        ("tally foldings 9 --by avoids", "a condition and not a statistic"),
+    ] {
+        scratch.refused(command, cause);
+    }
+    let estimate = scratch.ok("count foldings 30 --where width<=4 --where exterior-above=2 --estimate");
+    assert!(estimate.ends_with("width<=4\n"), "{estimate}");
+}
