@@ -24,6 +24,7 @@ SECTIONS = [
     "files",
     "meanders",
     "tallies",
+    "searches",
     "counting",
     "triangles",
     "shards",
@@ -213,6 +214,21 @@ class Comparison:
                 ours, theirs = self.medians(shell(self.ours(work)), shell(numpy))
                 seconds = theirs.seconds * self.count(piles) / NUMPY_PILES
                 row("", "", f"NumPy: {seconds:.3g} s", f"{seconds / ours.seconds:.3g} times as fast")
+
+    def searches(self) -> None:
+        output(f"cc -O3 -march=native -o plain_search {shlex.quote(str(ROOT / 'benches/plain_search.c'))}")
+        word = "MMVV" * 8
+        for work, condition, peer in [
+            ("count foldings 33", f"creases={word}", f"33 creases {word}"),
+            ("count foldings 28", "width<=4", "28 width 4"),
+            ("count foldings 22", "avoids=231", "22 avoids 231"),
+            ("list foldings 33 --format bytes", f"creases={word}", f"33 creases {word}"),
+            ("list foldings 33 --format bytes --any-order", f"creases={word}", f"33 creases {word}"),
+        ]:
+            ours = self.ours(f"{work} --where '{condition}'")
+            if work.startswith("count") and output(ours) != output(f"./plain_search {peer}"):
+                sys.exit(f"error: the plain search gives another result for {condition}")
+            self.compare(f"`{work}`, `{condition}`", shell(ours), "plain search", shell(f"./plain_search {peer}"))
 
     def triangles(self) -> None:
         for by in ("children", "winding"):
