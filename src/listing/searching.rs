@@ -19,12 +19,11 @@ const FEW_RANKS: f64 = 4e6;
 const VISIT_SECONDS: f64 = 0.5e-9;
 const PATTERN_VISIT_SECONDS: f64 = 30e-9;
 
-/// The nodes that a forecast keeps of each level: to choose a way, and to tell a user.
+/// The nodes that a forecast keeps of each level, to choose a way.
 const ROUGH_POPULATION: usize = 96;
-const FINE_POPULATION: usize = 2048;
 
-/// A search that takes less than this needs no finer forecast.
-const BRIEF_SECONDS: f64 = 1.0;
+/// A search that seems to take more seconds than the first gets a finer forecast, which keeps the second.
+const FINER_FORECASTS: [(f64, usize); 2] = [(0.05, 768), (2.0, 4096)];
 
 /// Past this order, work on a whole listing is refused if it would take one core longer than ten years.
 const MAX_UNQUESTIONED_ORDER: usize = 36;
@@ -72,8 +71,10 @@ impl Listing {
         if self.route != Route::Dealt && seconds(forecast) > whole * self.visit_seconds() {
             return Ok(None);
         }
-        if seconds(forecast) > BRIEF_SECONDS && self.limit.is_none() {
-            forecast = Forecast::of(&query, FINE_POPULATION, backend, options.monitor)?;
+        for (least_seconds, population) in FINER_FORECASTS {
+            if seconds(forecast) > least_seconds && self.limit.is_none() {
+                forecast = Forecast::of(&query, population, backend, options.monitor)?;
+            }
         }
 
         let mut frontier = Vec::new();

@@ -136,3 +136,13 @@ fn a_walk_is_resumed_whatever_the_order_of_its_conditions() {
         }
     }
 }
+
+/// The folder has the first of two shards, as positions of a frontier.
+#[test]
+fn a_search_is_resumed_at_its_frontier() {
+    let scratch = fixtures("release-4");
+    let count = "count foldings 18 --where width<=4";
+    let outcome = scratch.feed(&format!("{count} --work-dir search"), "");
+    assert!(outcome.stderr.contains("resuming") && outcome.stdout == scratch.ok(count), "{outcome:?}");
+    assert!(scratch.ok("status search").contains("complete      true"));
+}

@@ -27,13 +27,13 @@ fn check_known_counts(is_chosen: impl Fn(u128) -> bool) -> usize {
 
 #[test]
 fn small_searches_give_the_known_counts() {
-    assert_eq!(check_known_counts(|count| count < 300_000), 10);
+    assert_eq!(check_known_counts(|count| count < 300_000), 9);
 }
 
 #[test]
 #[ignore = "slow"]
 fn large_searches_give_the_known_counts() {
-    assert_eq!(check_known_counts(|count| count >= 300_000), 13);
+    assert_eq!(check_known_counts(|count| count >= 300_000), 14);
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn a_search_keeps_the_bytes_of_the_filter() {
     let scratch = Scratch::new();
     for piles in [
         THIN,
-        "foldings 15 --up-to symmetry --where descents<=3 --where first<last",
+        "foldings 16 --up-to symmetry --where descents<=2 --where first<last",
         "semi-meanders 17 --where creases=MM??VV??MM??VV?? --where total-width<30",
         "open-meanders 17 --where inversions<=20",
         "meanders 20 --where width=4 --where place:3<=6",
@@ -155,7 +155,6 @@ fn what_is_out_of_reach_is_refused_with_the_way_out() {
         ("count foldings 60 --where width<=12", "prunes by width<=12, but would take one core about"),
         ("count foldings 40 --where exterior-above=3", "visiting every pile stops at n = 36"),
         ("generate foldings 60 --where width<=12 --any-order -o a.npy", "beyond reach"),
-        ("list foldings 60 --where first=60 --where descents<=2", "--any-order"),
         ("list foldings 9 --any-order --from 3", "no ranks"),
         ("list foldings 9 --any-order --format moves", "any order"),
         ("list foldings 9 --where avoids=2213", "a permutation of 1 to 9 digits"),
@@ -163,6 +162,8 @@ fn what_is_out_of_reach_is_refused_with_the_way_out() {
     ] {
         scratch.refused(command, cause);
     }
+    let stream = scratch.feed("list foldings 60 --where total-width<=3", "");
+    assert!(stream.code == Some(1) && stream.stderr.contains("--any-order"), "{}", stream.stderr);
     let estimate = scratch.ok("count foldings 30 --where width<=4 --where exterior-above=2 --estimate");
     assert!(estimate.ends_with("width<=4\n"), "{estimate}");
 }
