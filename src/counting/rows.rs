@@ -8,7 +8,7 @@ use crate::base::shard::Shard;
 use crate::jobs::Options;
 use crate::listing::{Listing, Route};
 use crate::pile::{Kind, MAX_ORDER};
-use crate::statistics::{Condition, Conditions, Measure, Statistic, Tally};
+use crate::statistics::{Conditions, Measure, Rule, Statistic, Tally};
 
 /// That of the first entry, and the number of the first row.
 const OFFSET: usize = 2;
@@ -37,7 +37,7 @@ impl Rows {
     /// The rows whose last gives this tally, if there are such. Its statistics and conditions must all be of one triangle.
     pub fn ending_in(listing: &Listing, by: &[Statistic]) -> Option<Self> {
         let all = Listing { conditions: Conditions::NONE, route: Route::Gray, ..*listing };
-        let mut statistics = by.iter().copied().chain(listing.conditions.iter().flat_map(Condition::statistics));
+        let mut statistics = by.iter().copied().chain(listing.conditions.iter().flat_map(Rule::statistics));
         let statistic = statistics.next()?;
         let triangle = match statistic.measure {
             Measure::Children => Triangle::Children,

@@ -9,7 +9,7 @@ use crate::jobs::{Hunt, Options};
 use crate::paper;
 use crate::pile::Pile;
 use crate::search::{self, Forecast, Path, Query, Searcher, Span};
-use crate::statistics::{Condition, Tallier};
+use crate::statistics::{Rule, Tallier};
 use std::ops::ControlFlow;
 
 /// Visiting this many piles takes about as long as finding out whether a search would be faster.
@@ -119,7 +119,7 @@ impl Listing {
     }
 
     pub(crate) fn pruning_conditions(&self, search: Option<&Search>) -> Vec<String> {
-        let prunes = |&condition: &Condition| search.is_some_and(|search| search.hunt.query.prunes_by(condition));
+        let prunes = |&condition: &Rule| search.is_some_and(|search| search.hunt.query.prunes_by(condition));
         self.conditions.iter().filter(prunes).map(|condition| condition.to_string()).collect()
     }
 }

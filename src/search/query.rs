@@ -1,7 +1,7 @@
 //! What is sought, with each condition sorted by the cheapest way to test it.
 
 use crate::pile::{Family, Kind};
-use crate::statistics::{Condition, Conditions, Finder, Pattern, Trials};
+use crate::statistics::{Conditions, Finder, Pattern, Rule, Trials};
 
 pub(crate) struct Query {
     pub family: Family,
@@ -24,7 +24,7 @@ pub(crate) struct Query {
 
 const ODD_CREASES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
 
-fn is_tested_on_rings(condition: Condition) -> bool {
+fn is_tested_on_rings(condition: Rule) -> bool {
     condition.pattern().is_some() || condition.fixed_creases().is_some()
 }
 
@@ -34,17 +34,17 @@ impl Query {
         let is_closed = family.kind.is_closed();
         let mut goes_right = 0;
         let mut goes_left = 0;
-        for [mountains, valleys] in conditions.iter().filter_map(Condition::fixed_creases) {
+        for [mountains, valleys] in conditions.iter().filter_map(Rule::fixed_creases) {
             goes_right |= mountains & ODD_CREASES | valleys & !ODD_CREASES;
             goes_left |= mountains & !ODD_CREASES | valleys & ODD_CREASES;
         }
         let in_the_tree = |pattern: Pattern| if is_closed { pattern.after_stamp_one() } else { pattern };
-        let patterns: Vec<_> = conditions.iter().filter_map(Condition::pattern).map(in_the_tree).collect();
+        let patterns: Vec<_> = conditions.iter().filter_map(Rule::pattern).map(in_the_tree).collect();
         let is_void = is_closed && goes_left & 0b10 != 0 || patterns.iter().any(|pattern| pattern.is_in_every_pile());
 
         // The tree lacks two arches of a closed meander.
-        let width_of = |condition: Condition| condition.too_wide().filter(|_| !is_closed);
-        let too_wide = conditions.iter().filter_map(width_of).map(|(width, _)| width.min(n as u32) as u8).min();
+        let width_of = |condition: Rule| condition.too_wide().filter(|_| !is_closed);
+        let too_wide = conditions.iter().filter_map(width_of).map(|(width, _)| width.min(n as u64) as u8).min();
         let is_void = is_void || too_wide == Some(0);
 
         let is_settled = |condition| is_tested_on_rings(condition) || matches!(width_of(condition), Some((_, true)));
@@ -67,7 +67,7 @@ impl Query {
     }
 
     /// Whether a condition is tested before the leaves.
-    pub fn prunes_by(&self, condition: Condition) -> bool {
+    pub fn prunes_by(&self, condition: Rule) -> bool {
         let bounds_the_width = self.too_wide.is_some() && condition.too_wide().is_some();
         is_tested_on_rings(condition) || bounds_the_width || self.trials.include(condition)
     }

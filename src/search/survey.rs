@@ -8,7 +8,7 @@ use super::span::{Path, Span};
 use crate::base::error::Result;
 use crate::base::monitor::Monitor;
 use crate::base::simd::Backend;
-use crate::statistics::{Condition, Statistic};
+use crate::statistics::{Rule, Statistic};
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
@@ -16,7 +16,7 @@ use chacha20::rand_core::{Rng, SeedableRng};
 const NODE_SECONDS: f64 = 11e-9;
 const WIDTH_SECONDS: f64 = 12e-9;
 const TRIAL_SECONDS_A_STAMP: f64 = 0.9e-9;
-const QUADRATIC_SECONDS_A_PAIR: f64 = 0.1e-9;
+const QUADRATIC_SECONDS_A_PAIR: f64 = 0.05e-9;
 const PATTERN_SECONDS_A_STAMP: f64 = 1.5e-9;
 const GRAY_CHILD_SECONDS: f64 = 90e-9;
 
@@ -41,7 +41,7 @@ impl Forecast {
         levels.start(query, Span::default());
         let mut forecast = Self::default();
         let mut weight = 1.0;
-        let is_quadratic = query.others.iter().flat_map(Condition::statistics).any(Statistic::takes_quadratic_time);
+        let is_quadratic = query.others.iter().flat_map(Rule::statistics).any(Statistic::takes_quadratic_time);
         let pair_seconds = if is_quadratic { QUADRATIC_SECONDS_A_PAIR } else { 0.0 };
         for order in 0..query.n {
             monitor.check()?;

@@ -17,8 +17,11 @@ fn random_condition(family: Family, pile: &[u8], random: &mut ChaCha8Rng) -> Opt
     let n = family.n;
     let names =
         ["first", "last", "descents", "inversions", "mountains", "short-arches", "width", "total-width", "winding"];
-    let mut name = || match below(12) {
+    let more =
+        ["peaks", "major-index", "morse-height", "morse-depth", "inverse:descents", "inverse:width", "inverse:first"];
+    let mut name = || match below(16) {
         nth @ 0..9 => names[nth].to_owned(),
+        12.. => more[below(more.len())].to_owned(),
         nth => format!("{}:{}{}", ["place", "place", "stamp"][nth - 9], ["", "-"][below(2)], 1 + below(n)),
     };
     let [left, right] = [name(), name()];

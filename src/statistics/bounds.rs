@@ -59,8 +59,8 @@ pub(super) fn one_a_stamp(Prefix { value, m, n, .. }: Prefix) -> Option<Bounds> 
     Some(Bounds::between(value, value + n - m))
 }
 
-/// Stamp s + 1 lies left of up to s lesser ones.
-pub(super) fn inversions(Prefix { value, m, n, .. }: Prefix) -> Option<Bounds> {
+/// Stamp m + 1 adds from 0 to m, and so on. It lies left of that many lesser ones, or shifts that many descents.
+pub(super) fn m_for_stamp_after_m(Prefix { value, m, n, .. }: Prefix) -> Option<Bounds> {
     Some(Bounds::between(value, value + (m..n).sum::<u64>()))
 }
 

@@ -40,6 +40,8 @@ pub(crate) struct Columns {
     /// By stamp. They are found when a statistic first reads them.
     places: Box<Table>,
     has_places: bool,
+    /// While it is set, stamps and places change roles. The places must have been found.
+    pub(super) is_inverted: bool,
     padded_rows: Vec<u8>,
 }
 
@@ -55,6 +57,7 @@ impl Columns {
             turns: 0,
             places: table(),
             has_places: false,
+            is_inverted: false,
             padded_rows: Vec::new(),
         }
     }
@@ -128,6 +131,11 @@ impl Columns {
 
     #[inline(always)]
     pub fn stamp_at(&self, place: usize) -> &Column {
+        if self.is_inverted { &self.places.0[place - 1] } else { self.own_stamp_at(place) }
+    }
+
+    #[inline(always)]
+    fn own_stamp_at(&self, place: usize) -> &Column {
         let column = self.turns + place - 1;
         &self.stamps.0[if column < self.n { column } else { column - self.n }]
     }
@@ -135,7 +143,7 @@ impl Columns {
     #[inline(always)]
     pub(super) fn place_of(&self, stamp: usize) -> &Column {
         debug_assert!(self.has_places, "the table of statistics says which of them read places");
-        &self.places.0[stamp - 1]
+        if self.is_inverted { self.own_stamp_at(stamp) } else { &self.places.0[stamp - 1] }
     }
 
     #[inline(always)]

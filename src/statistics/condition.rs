@@ -1,69 +1,19 @@
-//! Conditions on statistics, and their grammar.
+//! Conditions as people write them. They may speak of n, so each becomes one or two rules once the order is known.
 
-use super::bounds::Bounds;
+use super::Statistic;
+use super::creases::CreasePattern;
 use super::pattern::{MAX_LETTERS, Pattern};
-use super::{Measure, Statistic};
+use super::rule::{AT_LEAST, Comparison, Conditions, EQUAL, LESS, Operand, Relation, Rule, SIGNS, Test, UNEQUAL};
 use crate::base::error::{Error, Result};
 use crate::base::number::whole_number;
-use crate::pile::{Kind, MAX_ORDER};
+use crate::pile::Kind;
 use std::fmt;
 
-/// Enough for one on each pair of neighbours in the largest pile.
-const MAX_CONDITIONS: usize = MAX_ORDER;
-
-/// The outcomes of a comparison that pass.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Comparison {
-    less: bool,
-    equal: bool,
-    greater: bool,
-}
-
-const EQUAL: Comparison = Comparison { less: false, equal: true, greater: false };
-const UNEQUAL: Comparison = Comparison { less: true, equal: false, greater: true };
-const LESS: Comparison = Comparison { less: true, equal: false, greater: false };
-const AT_MOST: Comparison = Comparison { less: true, equal: true, greater: false };
-const GREATER: Comparison = Comparison { less: false, equal: false, greater: true };
-const AT_LEAST: Comparison = Comparison { less: false, equal: true, greater: true };
-
-/// The first sign of each comparison is the one that is written.
-const SIGNS: [(&str, Comparison); 10] = [
-    ("=", EQUAL),
-    ("!=", UNEQUAL),
-    ("<", LESS),
-    ("<=", AT_MOST),
-    (">", GREATER),
-    (">=", AT_LEAST),
-    ("==", EQUAL),
-    ("≠", UNEQUAL),
-    ("≤", AT_MOST),
-    ("≥", AT_LEAST),
-];
-
-impl Comparison {
-    #[inline(always)]
-    pub fn holds(self, left: u64, right: u64) -> bool {
-        // Values are below 2^63, and x86 compares only signed words in one step.
-        let is_less = (left as i64) < right as i64;
-        let is_greater = left as i64 > right as i64;
-        self.less & is_less | self.greater & is_greater | self.equal & !is_less & !is_greater
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Operand {
-    Number(u32),
-    Statistic(Statistic),
-    /// A value of `creases`, of which only the letters in `fixed` count.
-    Word {
-        letters: u8,
-        word: u64,
-        fixed: u64,
-    },
-}
-
-/// A statistic, one of `= != < <= > >=`, and a number or another statistic. `creases` is compared with a pattern of
-/// M, V and `?`. `avoids=2413` says that no four stamps, read from the left, are ranked so.
+/// A statistic, one of `= != < <= > >=`, and a number, another statistic, `n`, or `n` plus or minus a number. A range
+/// such as `2<=descents<5` is two in one. `avoids=2413` says that no four stamps, read from the left, are ranked so.
+///
+/// `creases` is compared with a pattern of M, V and `?`. In that, `M^4` is four letters, and one group such as
+/// `(MMVV)*` is repeated and cut off to fill the length.
 ///
 /// ```
 /// use stampfold::{Kind, Listing};
@@ -74,110 +24,117 @@ pub(super) enum Operand {
 /// # Ok::<(), stampfold::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Condition(pub(super) Test);
+pub struct Condition(Wording);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Test {
-    Compares(Relation),
+enum Wording {
+    /// A range has a side before the statistic too. Each comparison has the statistic on its left.
+    Numbers {
+        before: Option<(Comparison, Side)>,
+        statistic: Statistic,
+        after: (Comparison, Side),
+    },
+    Word(Statistic, Comparison, CreasePattern),
     Avoids(Pattern),
 }
 
+/// What a statistic is compared with.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Relation {
-    pub left: Statistic,
-    pub comparison: Comparison,
-    pub right: Operand,
-}
-
-impl Relation {
-    pub fn statistics(self) -> impl Iterator<Item = Statistic> {
-        let right = if let Operand::Statistic(right) = self.right { Some(right) } else { None };
-        [self.left].into_iter().chain(right)
-    }
-
-    /// `right` is ignored unless there is a statistic on that side.
-    fn holds(self, left: u64, right: u64) -> bool {
-        match self.right {
-            Operand::Number(number) => self.comparison.holds(left, number.into()),
-            Operand::Statistic(_) => self.comparison.holds(left, right),
-            Operand::Word { word, fixed, .. } => self.comparison.holds(left & fixed, word),
-        }
-    }
-
-    /// Whether some values within these bounds meet it.
-    pub fn may_hold(self, left: Bounds, right: Bounds) -> bool {
-        let Comparison { less, equal, greater } = self.comparison;
-        let right = match self.right {
-            Operand::Number(number) => Bounds::between(number.into(), number.into()),
-            Operand::Statistic(_) => right,
-            Operand::Word { word, fixed, .. } => {
-                let undecided = left.least ^ left.most;
-                let agrees = (left.least ^ word) & fixed & !undecided == 0;
-                return if equal { agrees } else { !agrees || fixed & undecided != 0 };
-            }
-        };
-        less && left.ends()[0] < right.ends()[1]
-            || equal && left.meets(right)
-            || greater && left.ends()[1] > right.ends()[0]
-    }
+enum Side {
+    Number(u64),
+    /// n, and so much more.
+    Order(i32),
+    Statistic(Statistic),
 }
 
 impl Condition {
-    pub(super) fn relation(self) -> Option<Relation> {
-        if let Test::Compares(relation) = self.0 { Some(relation) } else { None }
-    }
-
-    pub(crate) fn pattern(self) -> Option<Pattern> {
-        if let Test::Avoids(pattern) = self.0 { Some(pattern) } else { None }
-    }
-
-    /// For `creases=…`: the creases that must be mountains, and those that must be valleys. Crease s is bit s.
-    pub(crate) fn fixed_creases(self) -> Option<[u64; 2]> {
-        let Relation { comparison: EQUAL, right: Operand::Word { letters, word, fixed }, .. } = self.relation()? else {
-            return None;
+    fn rules(self, n: usize) -> Result<Vec<Rule>> {
+        let tests = match self.0 {
+            Wording::Avoids(pattern) => vec![Test::Avoids(pattern)],
+            Wording::Word(left, comparison, pattern) => {
+                let right = pattern.fitted_to(n - 1).map_err(|letters| {
+                    let creases = format!("a pile of {n} stamps has {} creases", n - 1);
+                    Error::Invalid(format!("the pattern of {self} has {letters} letters, but {creases}"))
+                })?;
+                vec![Test::Compares(Relation { left, comparison, right })]
+            }
+            Wording::Numbers { before, statistic, after } => {
+                let test =
+                    |(comparison, side): (Comparison, Side)| Test::Compares(side.relation(statistic, comparison, n));
+                before.into_iter().chain([after]).map(test).collect()
+            }
         };
-        Some([!word & fixed, word].map(|bits| bits.reverse_bits() >> (63 - letters)))
+        Ok(tests.into_iter().map(Rule).collect())
     }
 
-    /// For an upper bound on `width`: the least width that is too great, and whether every lesser one passes.
-    pub(crate) fn too_wide(self) -> Option<(u32, bool)> {
-        let Relation { left, comparison, right: Operand::Number(number) } = self.relation()? else { return None };
-        let too_wide = number.saturating_add(comparison.equal.into());
-        (left.measure == Measure::Width && !comparison.greater).then_some((too_wide, comparison.less))
-    }
-
-    pub(crate) fn statistics(self) -> impl Iterator<Item = Statistic> {
-        self.relation().into_iter().flat_map(Relation::statistics)
-    }
-
-    fn check(self, kind: Option<Kind>, n: usize) -> Result<()> {
-        for statistic in self.statistics() {
-            statistic.check(kind, n)?;
-        }
-        match self.relation().map(|relation| relation.right) {
-            Some(Operand::Word { letters, .. }) if usize::from(letters) != n - 1 => Err(Error::Invalid(format!(
-                "the pattern of {self} has {letters} letters, but a pile of {n} stamps has {} creases",
-                n - 1
-            ))),
-            _ => Ok(()),
-        }
-    }
-
-    /// For a condition whose statistics all have this value.
-    pub(crate) fn holds_for(self, value: u64) -> bool {
-        self.relation().is_some_and(|relation| relation.holds(value, value))
-    }
-
-    /// By the definitions.
-    fn holds(self, kind: Option<Kind>, stamps: &[u8]) -> bool {
+    fn statistics(self) -> Vec<Statistic> {
         match self.0 {
-            Test::Avoids(pattern) => !pattern.is_in(stamps),
-            Test::Compares(relation) => {
-                let mut values = relation.statistics().map(|statistic| statistic.by_definition(kind, stamps));
-                let left = values.next().expect("there is a statistic on the left");
-                relation.holds(left, values.next().unwrap_or(left))
+            Wording::Avoids(_) => Vec::new(),
+            Wording::Word(statistic, ..) => vec![statistic],
+            Wording::Numbers { before, statistic, after } => {
+                let sides = before.into_iter().chain([after]).filter_map(|(_, side)| side.statistic());
+                [statistic].into_iter().chain(sides).collect()
             }
         }
+    }
+}
+
+impl Conditions {
+    pub fn of(conditions: &[Condition], kind: Option<Kind>, n: usize) -> Result<Self> {
+        conditions.iter().try_fold(Self::NONE, |all, &condition| all.and(condition, kind, n))
+    }
+
+    pub fn and(self, condition: Condition, kind: Option<Kind>, n: usize) -> Result<Self> {
+        for statistic in condition.statistics() {
+            statistic.check(kind, n)?;
+        }
+        condition.rules(n)?.into_iter().try_fold(self, Self::and_rule)
+    }
+}
+
+impl Side {
+    fn statistic(self) -> Option<Statistic> {
+        if let Self::Statistic(statistic) = self { Some(statistic) } else { None }
+    }
+
+    fn relation(self, left: Statistic, comparison: Comparison, n: usize) -> Relation {
+        let (comparison, right) = match self {
+            Self::Number(number) => (comparison, Operand::Number(number)),
+            Self::Statistic(statistic) => (comparison, Operand::Statistic(statistic)),
+            Self::Order(more) => match (n as u64).checked_add_signed(more.into()) {
+                Some(number) => (comparison, Operand::Number(number)),
+                // Every value is greater than a negative number.
+                None => (if comparison.greater { AT_LEAST } else { LESS }, Operand::Number(0)),
+            },
+        };
+        Relation { left, comparison, right }
+    }
+
+    fn parse(text: &str, refusal: impl Fn(&str) -> Error) -> Result<Self> {
+        let text = text.trim().replace('\u{2212}', "-");
+        let after_n = text.strip_prefix(['n', 'N']).map(str::trim_start);
+        if let Some(more) = after_n.filter(|rest| !rest.starts_with(char::is_alphabetic)) {
+            let amount = |text: &str| whole_number::<i32>(text.trim()).ok();
+            let more = match more.split_at_checked(1) {
+                None if more.is_empty() => Some(0),
+                Some(("+", text)) => amount(text),
+                Some(("-", text)) => amount(text).map(|less| -less),
+                _ => None,
+            };
+            return more
+                .map(Self::Order)
+                .ok_or_else(|| refusal("can only add a whole number to n, or take one from it"));
+        }
+        if text.starts_with(char::is_alphabetic) {
+            return match text.parse::<Statistic>()? {
+                statistic if statistic.is_word() => Err(refusal("compares a number with a word")),
+                statistic => Ok(Self::Statistic(statistic)),
+            };
+        }
+        // The fast comparison is of signed words.
+        let number = whole_number::<i64>(text.trim_start_matches('+'));
+        let cause = "must compare a statistic with another, with n, or with a whole number from 0 to 2^63 - 1";
+        number.map(|number| Self::Number(number as u64)).map_err(|_| refusal(cause))
     }
 }
 
@@ -187,73 +144,93 @@ impl std::str::FromStr for Condition {
     fn from_str(text: &str) -> Result<Self> {
         let refusal = |cause: &str| Error::Invalid(format!("the condition {text:?} {cause}"));
         let is_in_sign = |letter: char| "=!<>≠≤≥".contains(letter);
-        let Some(sign_at) = text.find(is_in_sign) else {
-            return Err(refusal("compares nothing; write it as in 'width<=9', with the quotes in a shell"));
-        };
-        let (left, rest) = text.split_at(sign_at);
-        let right = rest.trim_start_matches(is_in_sign);
-        let sign = &rest[..rest.len() - right.len()];
-        let Some(&(_, comparison)) = SIGNS.iter().find(|(known, _)| *known == sign) else {
-            return Err(refusal(&format!("has the sign {sign}; choose from = != < <= > >=")));
-        };
-        if right.contains(is_in_sign) {
-            return Err(refusal("has more than one comparison; give each as a condition of its own"));
+        let mut parts = Vec::new();
+        let mut comparisons = Vec::new();
+        let mut rest = text;
+        while let Some(at) = rest.find(is_in_sign) {
+            let after = rest[at..].trim_start_matches(is_in_sign);
+            let sign = &rest[at..rest.len() - after.len()];
+            let known = SIGNS.iter().find(|(known, _)| *known == sign);
+            comparisons
+                .push(known.ok_or_else(|| refusal(&format!("has the sign {sign}; choose from = != < <= > >=")))?.1);
+            parts.push(rest[..at].trim());
+            rest = after;
         }
-        if !left.trim().starts_with(char::is_alphabetic) {
-            return Err(refusal("must start with a statistic"));
-        }
+        parts.push(rest.trim());
 
-        if left.trim().eq_ignore_ascii_case("avoids") {
-            let cause = format!("must have =, and then a permutation of 1 to {MAX_LETTERS} digits, as in avoids=2413");
-            let pattern = Pattern::parse(right).filter(|_| comparison == EQUAL);
-            return pattern.map(|pattern| Self(Test::Avoids(pattern))).ok_or_else(|| refusal(&cause));
-        }
-
-        let left: Statistic = left.parse()?;
-        let right = right.trim();
-        let right = if left.is_word() {
-            let pattern = word(right).filter(|_| [EQUAL, UNEQUAL].contains(&comparison));
-            pattern.ok_or_else(|| refusal("must have = or !=, and then up to 63 of M, V and ?"))?
-        } else if right.starts_with(char::is_alphabetic) {
-            match right.parse::<Statistic>()? {
-                right if right.is_word() => return Err(refusal("compares a number with a word")),
-                right => Operand::Statistic(right),
+        let side = |text| Side::parse(text, refusal);
+        let word_of = |name: &str| name.parse::<Statistic>().ok().filter(|statistic| statistic.is_word());
+        let wording = match (&parts[..], &comparisons[..]) {
+            (_, []) => return Err(refusal("compares nothing; write it as in 'width<=9', with the quotes in a shell")),
+            ([name, digits], &[comparison]) if name.eq_ignore_ascii_case("avoids") => {
+                let cause =
+                    format!("must have =, and then a permutation of 1 to {MAX_LETTERS} digits, as in avoids=2413");
+                Wording::Avoids(Pattern::parse(digits).filter(|_| comparison == EQUAL).ok_or_else(|| refusal(&cause))?)
             }
-        } else {
-            let cause = "must end with a statistic, or a whole number from 0 to 4294967295";
-            Operand::Number(whole_number(right.trim_start_matches('+')).map_err(|_| refusal(cause))?)
+            ([name, letters], &[comparison]) if let Some(statistic) = word_of(name) => {
+                if ![EQUAL, UNEQUAL].contains(&comparison) {
+                    return Err(refusal("must have = or !=, and then a pattern of M, V and ?"));
+                }
+                Wording::Word(statistic, comparison, CreasePattern::parse(letters).map_err(refusal)?)
+            }
+            ([left, right], &[comparison]) => match (side(left)?, side(right)?) {
+                (Side::Statistic(statistic), right) => {
+                    Wording::Numbers { before: None, statistic, after: (comparison, right) }
+                }
+                (left, Side::Statistic(statistic)) => {
+                    Wording::Numbers { before: None, statistic, after: (comparison.swapped(), left) }
+                }
+                _ => return Err(refusal("names no statistic")),
+            },
+            ([left, middle, right], &[first, second]) => {
+                if first.less == first.greater || (first.less, first.greater) != (second.less, second.greater) {
+                    return Err(refusal("has more than one comparison, but is no range such as 2<=descents<5"));
+                }
+                let statistic = side(middle)?.statistic().ok_or_else(|| refusal("needs a statistic in the middle"))?;
+                let sides = [side(left)?, side(right)?];
+                if is_empty_range(sides, [first, second]) {
+                    return Err(refusal("is an empty range"));
+                }
+                Wording::Numbers { before: Some((first.swapped(), sides[0])), statistic, after: (second, sides[1]) }
+            }
+            _ => return Err(refusal("has more than two comparisons; give each as a condition of its own")),
         };
-        Ok(Self(Test::Compares(Relation { left, comparison, right })))
+        Ok(Self(wording))
     }
 }
 
-fn word(text: &str) -> Option<Operand> {
-    let mut word = 0;
-    let mut fixed = 0;
-    for letter in text.to_ascii_uppercase().chars() {
-        if !"MV?".contains(letter) {
-            return None;
+/// Whether no whole number lies within it, at any order.
+fn is_empty_range(sides: [Side; 2], comparisons: [Comparison; 2]) -> bool {
+    let rise = match sides {
+        [Side::Number(left), Side::Number(right)] => i128::from(right) - i128::from(left),
+        [Side::Order(left), Side::Order(right)] => i128::from(right) - i128::from(left),
+        _ => return false,
+    };
+    let strict_signs = comparisons.iter().filter(|comparison| !comparison.equal).count() as i128;
+    (if comparisons[0].less { rise } else { -rise }) < strict_signs
+}
+
+impl fmt::Display for Side {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Order(0) => write!(f, "n"),
+            Self::Order(more) => write!(f, "n{more:+}"),
+            Self::Statistic(statistic) => write!(f, "{statistic}"),
         }
-        word = word << 1 | u64::from(letter == 'V');
-        fixed = fixed << 1 | u64::from(letter != '?');
     }
-    (text.len() < MAX_ORDER).then_some(Operand::Word { letters: text.len() as u8, word, fixed })
 }
 
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Relation { left, comparison, right } = match self.0 {
-            Test::Avoids(pattern) => return write!(f, "avoids={pattern}"),
-            Test::Compares(relation) => relation,
-        };
-        let (sign, _) = SIGNS.iter().find(|(_, known)| *known == comparison).expect("it was read from a sign");
-        write!(f, "{left}{sign}")?;
-        match right {
-            Operand::Number(number) => write!(f, "{number}"),
-            Operand::Statistic(statistic) => write!(f, "{statistic}"),
-            Operand::Word { letters, word, fixed } => {
-                let letter = |bit: u8| if fixed >> bit & 1 == 0 { '?' } else { ['M', 'V'][(word >> bit & 1) as usize] };
-                f.write_str(&(0..letters).rev().map(letter).collect::<String>())
+        match self.0 {
+            Wording::Avoids(pattern) => write!(f, "avoids={pattern}"),
+            Wording::Word(statistic, comparison, pattern) => write!(f, "{statistic}{}{pattern}", comparison.sign()),
+            Wording::Numbers { before, statistic, after: (comparison, side) } => {
+                if let Some((comparison, side)) = before {
+                    write!(f, "{side}{}", comparison.swapped().sign())?;
+                }
+                write!(f, "{statistic}{}{side}", comparison.sign())
             }
         }
     }
@@ -262,66 +239,5 @@ impl fmt::Display for Condition {
 impl fmt::Debug for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Condition({self})")
-    }
-}
-
-/// Conditions that must all hold, and that have been checked for one order. It is an array, as a `Listing` is `Copy`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Conditions([Option<Condition>; MAX_CONDITIONS]);
-
-impl Conditions {
-    pub const NONE: Self = Self([None; _]);
-
-    pub fn of(conditions: &[Condition], kind: Option<Kind>, n: usize) -> Result<Self> {
-        conditions.iter().try_fold(Self::NONE, |all, &condition| all.and(condition, kind, n))
-    }
-
-    pub fn and(mut self, condition: Condition, kind: Option<Kind>, n: usize) -> Result<Self> {
-        condition.check(kind, n)?;
-        let free = self.0.iter_mut().find(|slot| slot.is_none());
-        *free.ok_or_else(|| Error::Invalid(format!("there can be at most {MAX_CONDITIONS} conditions")))? =
-            Some(condition);
-        Ok(self)
-    }
-
-    pub fn only(&self, is_kept: impl Fn(Condition) -> bool) -> Self {
-        let mut kept = self.iter().filter(|&condition| is_kept(condition));
-        Self(std::array::from_fn(|_| kept.next()))
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.0[0].is_none()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = Condition> {
-        self.0.iter().map_while(|&slot| slot)
-    }
-
-    pub fn refuse_moves(&self) -> Result<()> {
-        if self.is_empty() {
-            return Ok(());
-        }
-        Err(Error::Invalid(format!("moves do not apply to the piles{self}: those are not a Gray code of their own")))
-    }
-
-    /// By the definitions.
-    pub fn hold(&self, kind: Option<Kind>, stamps: &[u8]) -> bool {
-        self.iter().all(|condition| condition.holds(kind, stamps))
-    }
-}
-
-/// Nothing, or a clause such as ` where first<last and width=3`.
-impl fmt::Display for Conditions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (nth, condition) in self.iter().enumerate() {
-            write!(f, " {} {condition}", if nth == 0 { "where" } else { "and" })?;
-        }
-        Ok(())
-    }
-}
-
-impl fmt::Debug for Conditions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.iter()).finish()
     }
 }

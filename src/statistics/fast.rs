@@ -39,6 +39,30 @@ pub(super) fn descents(columns: &Columns, _: usize, values: &mut Values) {
     widen(&counts, values);
 }
 
+#[inline(always)]
+pub(super) fn major_index(columns: &Columns, _: usize, values: &mut Values) {
+    let mut sums = [0u16; BLOCK];
+    for place in 1..columns.n() {
+        let [left, right] = [columns.stamp_at(place), columns.stamp_at(place + 1)];
+        for pile in 0..BLOCK {
+            sums[pile] += u16::from(u8::from(is_greater(left[pile], right[pile])).wrapping_neg() & place as u8);
+        }
+    }
+    widen(&sums, values);
+}
+
+#[inline(always)]
+pub(super) fn peaks(columns: &Columns, _: usize, values: &mut Values) {
+    let mut counts = [0u8; BLOCK];
+    for place in 2..columns.n() {
+        let [left, middle, right] = [columns.stamp_at(place - 1), columns.stamp_at(place), columns.stamp_at(place + 1)];
+        for pile in 0..BLOCK {
+            counts[pile] += u8::from(is_greater(middle[pile], left[pile].max(right[pile])));
+        }
+    }
+    widen(&counts, values);
+}
+
 /// Stamps and places are below 128, and x86 compares only signed bytes in one step.
 #[inline(always)]
 fn is_greater(left: u8, right: u8) -> bool {
@@ -95,6 +119,37 @@ pub(super) fn mountains(columns: &Columns, _: usize, values: &mut Values) {
         count_if(&mut counts, greater, lesser, is_greater);
     }
     widen(&counts, values);
+}
+
+/// How far the Morse indices go from 0, in the direction of the mountains or in that of the valleys.
+#[inline(always)]
+fn morse_reach(columns: &Columns, is_upwards: bool) -> Column {
+    // They start in the middle of a byte, so that none is negative.
+    const START: u8 = 64;
+    let mut indices = [START; BLOCK];
+    let mut furthest = [START; BLOCK];
+    for crease in 1..columns.n() {
+        let [greater, lesser] = mountain_test(columns, crease);
+        let [greater, lesser] = if is_upwards { [greater, lesser] } else { [lesser, greater] };
+        for pile in 0..BLOCK {
+            indices[pile] = indices[pile] + 2 * u8::from(is_greater(greater[pile], lesser[pile])) - 1;
+            furthest[pile] = furthest[pile].max(indices[pile]);
+        }
+    }
+    for reach in &mut furthest {
+        *reach -= START;
+    }
+    furthest
+}
+
+#[inline(always)]
+pub(super) fn morse_height(columns: &Columns, _: usize, values: &mut Values) {
+    widen(&morse_reach(columns, true), values);
+}
+
+#[inline(always)]
+pub(super) fn morse_depth(columns: &Columns, _: usize, values: &mut Values) {
+    widen(&morse_reach(columns, false), values);
 }
 
 #[inline(always)]

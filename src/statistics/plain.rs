@@ -1,11 +1,13 @@
-//! The definitions of the statistics, for one pile. Each also gets the index of its row in statistic.rs.
+//! The definitions of the statistics, for one pile of any size. None takes more than n log n steps.
+//! Each also gets the index of its row in statistic.rs.
 
 /// A permutation. Places count from 1.
-#[derive(Clone, Copy)]
-pub(super) struct Subject<'a> {
-    pub stamps: &'a [u8],
+pub(crate) struct Subject {
+    stamps: Vec<u32>,
+    /// By stamp.
+    places: Vec<u32>,
     /// Whether it has arch n, from stamp n to stamp 1.
-    pub is_closed: bool,
+    is_closed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -20,96 +22,153 @@ impl Arch {
     fn stamps_passed(self) -> u64 {
         (self.right - self.left - 1) as u64
     }
-
-    fn encloses(self, other: Self) -> bool {
-        self.is_above == other.is_above && self.left < other.left && other.right < self.right
-    }
 }
 
-impl Subject<'_> {
-    fn n(self) -> usize {
+impl Subject {
+    pub fn new<S: Copy + Into<u32>>(stamps: &[S], is_closed: bool) -> Self {
+        let stamps: Vec<u32> = stamps.iter().map(|&stamp| stamp.into()).collect();
+        let mut places = vec![0; stamps.len()];
+        for (place, &stamp) in (1..).zip(&stamps) {
+            places[stamp as usize - 1] = place;
+        }
+        Self { stamps, places, is_closed }
+    }
+
+    pub(super) fn inverse(&self) -> Self {
+        Self { stamps: self.places.clone(), places: self.stamps.clone(), is_closed: self.is_closed }
+    }
+
+    pub(super) fn n(&self) -> usize {
         self.stamps.len()
     }
 
-    fn place_of(self, stamp: usize) -> usize {
-        1 + self.stamps.iter().position(|&other| usize::from(other) == stamp).expect("a pile has every stamp")
+    fn place_of(&self, stamp: usize) -> usize {
+        self.places[stamp - 1] as usize
     }
 
-    fn arches(self) -> Vec<Arch> {
-        let arch = |stamp: usize| {
+    fn arches(&self) -> impl Iterator<Item = Arch> {
+        (1..self.n() + usize::from(self.is_closed)).map(|stamp| {
             let from = self.place_of(stamp);
             let to = self.place_of(stamp % self.n() + 1);
             Arch { is_above: stamp.is_multiple_of(2), left: from.min(to), right: from.max(to) }
-        };
-        (1..self.n() + usize::from(self.is_closed)).map(arch).collect()
+        })
     }
 
-    fn is_mountain(self, crease: usize) -> bool {
-        let goes_right = self.place_of(crease + 1) > self.place_of(crease);
-        goes_right == (crease % 2 == 1)
+    /// Those on one side that no other encloses, from the left. An arch is enclosed if an earlier one ends after it.
+    fn exterior_arches(&self, is_above: bool) -> Vec<Arch> {
+        let mut arches: Vec<Arch> = self.arches().filter(|arch| arch.is_above == is_above).collect();
+        arches.sort_unstable_by_key(|arch| arch.left);
+        let mut furthest = 0;
+        arches.retain(|arch| {
+            furthest = furthest.max(arch.right);
+            furthest == arch.right
+        });
+        arches
     }
 
-    fn exterior(self, is_above: bool) -> u64 {
-        let arches = self.arches();
-        let is_exterior = |arch: Arch| !arches.iter().any(|other| other.encloses(arch));
-        arches.iter().filter(|&&arch| arch.is_above == is_above && is_exterior(arch)).count() as u64
+    /// For each crease, whether it is a mountain.
+    fn creases(&self) -> impl Iterator<Item = bool> {
+        (1..self.n()).map(|crease| {
+            let goes_right = self.place_of(crease + 1) > self.place_of(crease);
+            goes_right == (crease % 2 == 1)
+        })
+    }
+
+    /// Those after the first, which is 0.
+    fn morse_indices(&self) -> impl Iterator<Item = i64> {
+        self.creases().scan(0, |index, is_mountain| {
+            *index += if is_mountain { 1 } else { -1 };
+            Some(*index)
+        })
+    }
+
+    fn places_of_descents(&self) -> impl Iterator<Item = u64> {
+        (1..).zip(self.stamps.windows(2)).filter(|(_, pair)| pair[0] > pair[1]).map(|(place, _)| place)
     }
 }
 
-pub(super) fn stamp(pile: Subject, place: usize) -> u64 {
+pub(super) fn stamp(pile: &Subject, place: usize) -> u64 {
     pile.stamps[place - 1].into()
 }
 
-pub(super) fn place(pile: Subject, stamp: usize) -> u64 {
+pub(super) fn place(pile: &Subject, stamp: usize) -> u64 {
     pile.place_of(stamp) as u64
 }
 
-pub(super) fn descents(pile: Subject, _: usize) -> u64 {
-    pile.stamps.windows(2).filter(|pair| pair[0] > pair[1]).count() as u64
+pub(super) fn descents(pile: &Subject, _: usize) -> u64 {
+    pile.places_of_descents().count() as u64
 }
 
-pub(super) fn inversions(pile: Subject, _: usize) -> u64 {
-    let greater_before = |at: usize| pile.stamps[..at].iter().filter(|&&stamp| stamp > pile.stamps[at]).count() as u64;
-    (0..pile.n()).map(greater_before).sum()
+pub(super) fn major_index(pile: &Subject, _: usize) -> u64 {
+    pile.places_of_descents().sum()
 }
 
-pub(super) fn creases(pile: Subject, _: usize) -> u64 {
-    (1..pile.n()).fold(0, |word, crease| word << 1 | u64::from(!pile.is_mountain(crease)))
+pub(super) fn peaks(pile: &Subject, _: usize) -> u64 {
+    pile.stamps.windows(3).filter(|three| three[1] > three[0] && three[1] > three[2]).count() as u64
 }
 
-pub(super) fn mountains(pile: Subject, _: usize) -> u64 {
-    (1..pile.n()).filter(|&crease| pile.is_mountain(crease)).count() as u64
+/// In the binary digits of a greater stamp and a lesser one, the first that differs is a 1 in the greater.
+/// So for each length of a start, it counts the earlier stamps that have the same start and then a 1.
+pub(super) fn inversions(pile: &Subject, _: usize) -> u64 {
+    let mut pairs = 0;
+    for digit in 0..=pile.n().ilog2() {
+        let mut earlier_ones = vec![0u32; (pile.n() >> digit >> 1) + 1];
+        for &stamp in &pile.stamps {
+            let ones = &mut earlier_ones[stamp as usize >> digit >> 1];
+            if stamp >> digit & 1 == 1 {
+                *ones += 1;
+            } else {
+                pairs += u64::from(*ones);
+            }
+        }
+    }
+    pairs
 }
 
-pub(super) fn short_arches(pile: Subject, _: usize) -> u64 {
-    pile.arches().into_iter().filter(|arch| arch.stamps_passed() == 0).count() as u64
+pub(super) fn creases(pile: &Subject, _: usize) -> u64 {
+    pile.creases().fold(0, |word, is_mountain| word << 1 | u64::from(!is_mountain))
 }
 
-pub(super) fn exterior_above(pile: Subject, _: usize) -> u64 {
-    pile.exterior(true)
+pub(super) fn mountains(pile: &Subject, _: usize) -> u64 {
+    pile.creases().filter(|&is_mountain| is_mountain).count() as u64
 }
 
-pub(super) fn exterior_below(pile: Subject, _: usize) -> u64 {
-    pile.exterior(false)
+pub(super) fn morse_height(pile: &Subject, _: usize) -> u64 {
+    pile.morse_indices().fold(0, i64::max).unsigned_abs()
 }
 
-pub(super) fn width(pile: Subject, _: usize) -> u64 {
-    pile.arches().into_iter().map(Arch::stamps_passed).fold(0, u64::max)
+pub(super) fn morse_depth(pile: &Subject, _: usize) -> u64 {
+    pile.morse_indices().fold(0, i64::min).unsigned_abs()
 }
 
-pub(super) fn total_width(pile: Subject, _: usize) -> u64 {
-    pile.arches().into_iter().map(Arch::stamps_passed).sum()
+pub(super) fn short_arches(pile: &Subject, _: usize) -> u64 {
+    pile.arches().filter(|arch| arch.stamps_passed() == 0).count() as u64
 }
 
-pub(super) fn winding(pile: Subject, _: usize) -> u64 {
-    let ring = [pile.stamps, &[pile.n() as u8 + 1]].concat();
+pub(super) fn exterior_above(pile: &Subject, _: usize) -> u64 {
+    pile.exterior_arches(true).len() as u64
+}
+
+pub(super) fn exterior_below(pile: &Subject, _: usize) -> u64 {
+    pile.exterior_arches(false).len() as u64
+}
+
+pub(super) fn width(pile: &Subject, _: usize) -> u64 {
+    pile.arches().map(Arch::stamps_passed).fold(0, u64::max)
+}
+
+pub(super) fn total_width(pile: &Subject, _: usize) -> u64 {
+    pile.arches().map(Arch::stamps_passed).sum()
+}
+
+pub(super) fn winding(pile: &Subject, _: usize) -> u64 {
+    let ring = [&pile.stamps[..], &[pile.n() as u32 + 1]].concat();
     (0..ring.len()).filter(|&at| ring[at] % 2 == ring[(at + 1) % ring.len()] % 2).count() as u64
 }
 
-/// A child is the ring opened at a gap that can be seen from the side of arch n + 1. Gap g lies after place g.
-pub(super) fn children(pile: Subject, _: usize) -> u64 {
+/// A child is the ring opened at a gap that can be seen from the side of arch n + 1.
+pub(super) fn children(pile: &Subject, _: usize) -> u64 {
     let is_above = (pile.n() + 1).is_multiple_of(2);
-    let arches = pile.arches();
-    let is_hidden = |gap| arches.iter().any(|arch| arch.is_above == is_above && (arch.left..arch.right).contains(&gap));
-    (0..=pile.n()).filter(|&gap| !is_hidden(gap)).count() as u64
+    let hidden_gaps: usize = pile.exterior_arches(is_above).iter().map(|arch| arch.right - arch.left).sum();
+    (pile.n() + 1 - hidden_gaps) as u64
 }

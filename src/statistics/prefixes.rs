@@ -2,14 +2,14 @@
 
 use super::bounds::Bounds;
 use super::columns::{BLOCK, Column, Columns, Values};
-use super::condition::{Operand, Relation};
-use super::{Condition, Conditions, Statistic};
+use super::rule::{Operand, Relation};
+use super::{Conditions, Rule, Statistic};
 use crate::base::simd::Backend;
 use crate::pile::Kind;
 
 /// What can be asked of the prefixes of one order.
 struct Trial {
-    condition: Condition,
+    condition: Rule,
     relation: Relation,
     /// For a comparison with a number: by the value in the prefix, 1 if it may hold, and else 0.
     verdicts: Vec<u8>,
@@ -43,7 +43,7 @@ impl Trials {
     }
 
     /// Returns None if no prefix of this order could fail.
-    fn trial(&self, condition: Condition, m: usize) -> Option<Trial> {
+    fn trial(&self, condition: Rule, m: usize) -> Option<Trial> {
         let relation = condition.relation().filter(|_| m > 0)?;
         let mut verdicts = Vec::new();
         let can_fail = match relation.right {
@@ -77,7 +77,7 @@ impl Trials {
         !self.by_order[m].is_empty()
     }
 
-    pub fn include(&self, condition: Condition) -> bool {
+    pub fn include(&self, condition: Rule) -> bool {
         self.by_order.iter().flatten().any(|trial| trial.condition == condition)
     }
 

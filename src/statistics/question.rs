@@ -3,12 +3,11 @@
 //! Each statistic has a field of bits, the first in the highest place. So keys sort as rows do, and a short key can
 //! index an array. At order 5, `first,descents` has fields of 3 bits each, and the row (2, 1) has the key `010 001`.
 
-use super::statistic::Measure;
-use super::{Allowance, Condition, Conditions, Statistic};
+use super::{Allowance, Conditions, Rule, Statistic};
 use crate::base::error::{Error, Result};
 use crate::pile::{Kind, Pile};
 
-/// That holds every statistic at once, at any order.
+/// That holds every statistic without an index at once, at any order.
 pub(super) const KEY_WORDS: usize = 4;
 
 pub(super) type Key = [u64; KEY_WORDS];
@@ -69,7 +68,7 @@ impl Question {
             fields.push(Field { statistic, word, bits });
         }
 
-        let mut all = by.iter().copied().chain(conditions.iter().flat_map(Condition::statistics));
+        let mut all = by.iter().copied().chain(conditions.iter().flat_map(Rule::statistics));
         let in_doubt = all.find(|statistic| kind.is_none() && statistic.needs_semi_meanders());
         Ok(Self { kind, n, fields, conditions, in_doubt, allowance: Allowance::NONE })
     }
@@ -81,7 +80,7 @@ impl Question {
 
     /// Whether the answer would be another if these piles of no known kind were taken as closed meanders, as they can be.
     pub fn may_miss_closing_arches(&self, rows: &[u8]) -> bool {
-        let mut all = self.by().into_iter().chain(self.conditions.iter().flat_map(Condition::statistics));
+        let mut all = self.by().into_iter().chain(self.conditions.iter().flat_map(Rule::statistics));
         self.kind.is_none()
             && all.any(Statistic::counts_arches)
             && rows.chunks_exact(self.n).all(|row| Pile::trusted(row).is(Kind::ClosedMeanders))
@@ -121,7 +120,7 @@ impl Question {
 
     /// For all the foldings of an order. A strip can be folded with any creases, so each word is a row.
     pub fn check_all_foldings(&self) -> Result<()> {
-        let has_creases = self.fields.iter().any(|field| field.statistic.measure == Measure::Creases);
+        let has_creases = self.fields.iter().any(|field| field.statistic.is_creases());
         if has_creases { self.allowance.check_rows(1 << (self.n - 1)) } else { Ok(()) }
     }
 

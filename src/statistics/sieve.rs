@@ -1,9 +1,9 @@
 //! Conditions, held against a block of piles at once.
 
 use super::columns::{BLOCK, Column, Columns, Values};
-use super::condition::{Comparison, Operand};
 use super::pattern::{Finder, Places};
-use super::{Condition, Conditions};
+use super::rule::{Comparison, Operand};
+use super::{Conditions, Rule};
 use crate::base::records::Records;
 use crate::base::simd::{Backend, Simd, put, vectorised, window, with_simd};
 use crate::pile::{Kind, MAX_ORDER};
@@ -18,7 +18,7 @@ pub(crate) struct Sieve {
 
 impl Sieve {
     pub fn new(conditions: Conditions, kind: Option<Kind>, n: usize, backend: Backend) -> Box<Self> {
-        let patterns = conditions.iter().filter_map(Condition::pattern).map(Finder::new).collect();
+        let patterns = conditions.iter().filter_map(Rule::pattern).map(Finder::new).collect();
         Box::new(Self { conditions, patterns, columns: Columns::new(kind, n, backend), left: [0; _], right: [0; _] })
     }
 
@@ -30,11 +30,11 @@ impl Sieve {
     pub fn verdicts(&mut self) -> Column {
         let Self { conditions, patterns, columns, left, right } = self;
         let mut verdicts = [1; BLOCK];
-        for condition in conditions.iter().filter_map(Condition::relation) {
+        for condition in conditions.iter().filter_map(Rule::relation) {
             columns.measure(condition.left, left);
             let mut fixed_bits = u64::MAX;
             match condition.right {
-                Operand::Number(number) => right.fill(number.into()),
+                Operand::Number(number) => right.fill(number),
                 Operand::Statistic(statistic) => columns.measure(statistic, right),
                 Operand::Word { word, fixed, .. } => {
                     right.fill(word);

@@ -13,7 +13,7 @@ use std::fmt;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Index {
     None,
-    Fixed(i8),
+    Fixed(i32),
     /// It follows the name and a colon. The help writes it as this letter.
     Given(char),
 }
@@ -31,17 +31,17 @@ struct Definition {
     reads: Reads,
     /// A bound on its values, by order.
     most: fn(u64) -> u64,
-    plain: fn(Subject, usize) -> u64,
+    plain: fn(&Subject, usize) -> u64,
     meaning: &'static str,
-    /// Without it, a condition on this statistic is tested only on whole piles.
-    bound: &'static [Bound],
+    /// One for itself, and perhaps one for that of the inverse. Without, a condition is tested only on whole piles.
+    bounds: &'static [Bound],
 }
 
 /// Each row is `Variant = name, index, what its fast form reads, its greatest value, its function, meaning`.
-/// The name of a function of bounds.rs may follow.
+/// The name of a function of bounds.rs may follow, and then that of one for `inverse:NAME`.
 /// The first function has the same name in plain.rs and in fast.rs.
 macro_rules! statistics {
-    ($($variant:ident = $name:literal, $index:expr, $reads:ident, $most:expr, $function:ident, $meaning:literal $(, $bound:ident)?;)+) => {
+    ($($variant:ident = $name:literal, $index:expr, $reads:ident, $most:expr, $function:ident, $meaning:literal $(, $bound:ident)*;)+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Measure {
             $($variant,)+
@@ -59,7 +59,7 @@ macro_rules! statistics {
                         most: $most,
                         plain: plain::$function,
                         meaning: $meaning,
-                        bound: &[$(bounds::$bound)?],
+                        bounds: &[$(bounds::$bound),*],
                     },)+
                 }
             }
@@ -77,17 +77,25 @@ macro_rules! statistics {
 
 statistics! {
     Stamp = "stamp", Index::Given('I'), Stamps, |n| n, stamp,
-        "the stamp at place I; a negative I counts from the right", end;
-    First = "first", Index::Fixed(1), Stamps, |n| n, stamp, "the leftmost stamp", end;
+        "the stamp at place I; a negative I counts from the right", end, place;
+    First = "first", Index::Fixed(1), Stamps, |n| n, stamp, "the leftmost stamp", end, place;
     Last = "last", Index::Fixed(-1), Stamps, |n| n, stamp, "the rightmost stamp", end;
-    Place = "place", Index::Given('S'), Stamps, |n| n, place, "the place of stamp S; place:-1 is that of stamp n", place;
+    Place = "place", Index::Given('S'), Stamps, |n| n, place, "the place of stamp S; place:-1 is that of stamp n", place, end;
     Descents = "descents", Index::None, Stamps, |n| n - 1, descents,
-        "stamps that are greater than their right neighbour", one_a_stamp;
+        "stamps that are greater than their right neighbour", one_a_stamp, one_a_stamp;
+    MajorIndex = "major-index", Index::None, Stamps, |n| n * (n - 1) / 2, major_index,
+        "the sum of the places of the descents", m_for_stamp_after_m, m_for_stamp_after_m;
+    Peaks = "peaks", Index::None, Stamps, |n| (n - 1) / 2, peaks,
+        "stamps that are greater than both of their two neighbours", one_a_stamp, one_a_stamp;
     Inversions = "inversions", Index::None, Stamps, |n| n * (n - 1) / 2, inversions,
-        "pairs of stamps with the greater on the left", inversions;
+        "pairs of stamps with the greater on the left", m_for_stamp_after_m, m_for_stamp_after_m;
     Creases = "creases", Index::None, Places, |n| (1 << (n - 1)) - 1, creases,
         "a word with M or V for each fold: mountain or valley", creases;
     Mountains = "mountains", Index::None, Places, |n| n - 1, mountains, "the number of M in creases", one_a_stamp;
+    MorseHeight = "morse-height", Index::None, Places, |n| n - 1, morse_height,
+        "the most by which the M outnumber the V, in a start of creases", one_a_stamp;
+    MorseDepth = "morse-depth", Index::None, Places, |n| n - 1, morse_depth,
+        "the most by which the V outnumber the M, in a start of creases", one_a_stamp;
     ShortArches = "short-arches", Index::None, Places, |n| n, short_arches, "arches that pass no stamp", short_arches;
     ExteriorAbove = "exterior-above", Index::None, Places, |n| n / 2, exterior_above,
         "arches above the pile that no other encloses";
@@ -102,7 +110,8 @@ statistics! {
         "the semi-meanders of order n + 1 that have this parent; for semi-meanders and meanders";
 }
 
-/// A number that each pile has. It parses from a name such as `descents` or `stamp:-2`.
+/// A number that each pile has. It parses from a name such as `descents` or `stamp:-2`. With `inverse:` before
+/// the name, it is that of the [inverse](Pile::inverse) pile.
 ///
 /// The value of `creases` is a word. As a number, it has the first letter in its highest bit, with 0 for M and 1 for V.
 ///
@@ -118,7 +127,9 @@ statistics! {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Statistic {
     pub(crate) measure: Measure,
-    index: i8,
+    index: i32,
+    /// It is that of the inverse pile.
+    is_inverse: bool,
 }
 
 impl Statistic {
@@ -153,10 +164,10 @@ impl Statistic {
     }
 
     pub(crate) fn without_index(measure: Measure) -> Self {
-        Self { measure, index: 0 }
+        Self { measure, index: 0, is_inverse: false }
     }
 
-    pub(super) fn is_word(self) -> bool {
+    pub(crate) fn is_word(self) -> bool {
         self.measure == Measure::Creases
     }
 
@@ -165,37 +176,54 @@ impl Statistic {
         matches!(self.measure, Measure::ShortArches | Measure::ExteriorAbove | Measure::Width | Measure::TotalWidth)
     }
 
-    pub(super) fn by_definition(self, kind: Option<Kind>, stamps: &[u8]) -> u64 {
-        let is_closed = kind.is_some_and(Kind::is_closed);
-        (self.measure.definition().plain)(Subject { stamps, is_closed }, self.index_in(stamps.len()))
+    pub(crate) fn by_definition(self, kind: Option<Kind>, stamps: &[u8]) -> u64 {
+        self.of_subject(&Subject::new(stamps, kind.is_some_and(Kind::is_closed)))
     }
 
-    pub(super) fn most(self, n: usize) -> u64 {
+    pub(crate) fn of_subject(self, pile: &Subject) -> u64 {
+        let plain = self.measure.definition().plain;
+        let index = self.index_in(pile.n());
+        if self.is_inverse { plain(&pile.inverse(), index) } else { plain(pile, index) }
+    }
+
+    pub(crate) fn most(self, n: usize) -> u64 {
         (self.measure.definition().most)(n as u64)
     }
 
     /// Counted from 1, on the left.
     pub(super) fn index_in(self, n: usize) -> usize {
-        let steps = usize::from(self.index.unsigned_abs());
+        let steps = self.index.unsigned_abs() as usize;
         if self.index < 0 { n + 1 - steps } else { steps }
     }
 
     /// Its values in a pile of `n` stamps whose prefix of order `m` has `value`, if that says anything.
     pub(super) fn bounds(self, value: u64, m: usize, n: usize, is_closed: bool) -> Option<Bounds> {
         let prefix = Prefix { value, m: m as u64, n: n as u64, index: self.index_in(n) as u64, is_closed };
-        let bounds = self.measure.definition().bound.first()?(prefix)?;
+        let bounds = self.measure.definition().bounds.get(usize::from(self.is_inverse))?(prefix)?;
         Some(Bounds { most: bounds.most.min(self.most(n)), ..bounds })
     }
 
     /// What to measure in a prefix of a pile of `n` stamps, for `bounds`.
     pub(super) fn in_prefix(self, n: usize) -> Self {
-        let is_the_last_place = self.measure != Measure::Place && self.index_in(n) == n;
-        Self { index: if is_the_last_place { -1 } else { self.index_in(n) as i8 }, ..self }
+        let is_the_last_place = (self.measure == Measure::Place) == self.is_inverse && self.index_in(n) == n;
+        Self { index: if is_the_last_place { -1 } else { self.index_in(n) as i32 }, ..self }
     }
 
     /// Whether its fast form compares every pair of places.
     pub(crate) fn takes_quadratic_time(self) -> bool {
-        self.measure == Measure::Inversions || self.measure.definition().reads == Reads::Places
+        self.measure == Measure::Inversions || self.reads_places()
+    }
+
+    fn reads_places(self) -> bool {
+        self.is_inverse || self.measure.definition().reads == Reads::Places
+    }
+
+    pub(super) fn is_width(self) -> bool {
+        self == Self::without_index(Measure::Width)
+    }
+
+    pub(super) fn is_creases(self) -> bool {
+        self == Self::without_index(Measure::Creases)
     }
 
     pub(super) fn needs_semi_meanders(self) -> bool {
@@ -204,7 +232,7 @@ impl Statistic {
 
     /// Refuses a statistic that these piles lack. With no kind, `check_pile` must see each of them.
     pub(crate) fn check(self, kind: Option<Kind>, n: usize) -> Result<()> {
-        if usize::from(self.index.unsigned_abs()) > n {
+        if self.index.unsigned_abs() as usize > n {
             return Err(Error::Invalid(format!("{self} lies outside a pile of {n} stamps")));
         }
         match kind {
@@ -227,12 +255,14 @@ impl Statistic {
 impl Columns {
     /// The statistic must have been checked for this order.
     pub fn measure(&mut self, statistic: Statistic, values: &mut Values) {
-        if statistic.measure.definition().reads == Reads::Places {
+        if statistic.reads_places() {
             self.find_places();
         }
         let index = statistic.index_in(self.n());
+        self.is_inverted = statistic.is_inverse;
         let columns = &*self;
         vectorised!(self.backend, { statistic.measure.compute(columns, index, values) });
+        self.is_inverted = false;
     }
 }
 
@@ -244,6 +274,9 @@ impl std::str::FromStr for Statistic {
         let (name, given) =
             text.split_once(':').map_or((text, None), |(name, given)| (name.trim(), Some(given.trim())));
         let name = name.to_ascii_lowercase().replace('_', "-");
+        if name == "inverse" {
+            return Self::inverse_of(given.unwrap_or_default());
+        }
         let Some(&measure) = Measure::ALL.iter().find(|measure| measure.definition().name == name) else {
             if name == "avoids" {
                 return Err(Error::Invalid("avoids is a condition and not a statistic; write it as avoids=231".into()));
@@ -260,13 +293,27 @@ impl std::str::FromStr for Statistic {
             })?,
             (_, Some(_)) => return Err(Error::Invalid(format!("{name} takes no number, but {text:?} has one"))),
         };
-        Ok(Self { measure, index })
+        Ok(Self { measure, index, is_inverse: false })
     }
 }
 
-fn parse_index(text: &str) -> Option<i8> {
-    let index: i8 = text.replace('\u{2212}', "-").parse().ok()?;
-    (1..=MAX_ORDER).contains(&index.unsigned_abs().into()).then_some(index)
+impl Statistic {
+    fn inverse_of(name: &str) -> Result<Self> {
+        if name.is_empty() || name.to_ascii_lowercase().starts_with("inverse") {
+            return Err(Error::Invalid("inverse needs one statistic after it, as in inverse:descents".into()));
+        }
+        let statistic: Self = name.parse()?;
+        if statistic.needs_semi_meanders() {
+            let cause = "only semi-meanders have that, and the inverse of one need not be one";
+            return Err(Error::Invalid(format!("there is no inverse:{statistic}: {cause}")));
+        }
+        Ok(Self { is_inverse: true, ..statistic })
+    }
+}
+
+fn parse_index(text: &str) -> Option<i32> {
+    let index: i32 = text.replace('\u{2212}', "-").parse().ok()?;
+    (1..=MAX_ORDER).contains(&(index.unsigned_abs() as usize)).then_some(index)
 }
 
 fn nearest(name: &str) -> String {
@@ -277,9 +324,10 @@ fn nearest(name: &str) -> String {
 
 impl fmt::Display for Statistic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let inverse = if self.is_inverse { "inverse:" } else { "" };
         match self.measure.definition() {
-            Definition { name, index: Index::Given(_), .. } => f.pad(&format!("{name}:{}", self.index)),
-            Definition { name, .. } => f.pad(name),
+            Definition { name, index: Index::Given(_), .. } => f.pad(&format!("{inverse}{name}:{}", self.index)),
+            Definition { name, .. } => f.pad(&format!("{inverse}{name}")),
         }
     }
 }

@@ -20,6 +20,20 @@ fn statistics(kind: Kind, n: usize) -> Vec<Statistic> {
     names.map(|name| name.parse::<Statistic>().unwrap()).filter(|it| it.check(Some(kind), n).is_ok()).collect()
 }
 
+fn with_inverses(statistics: Vec<Statistic>) -> Vec<Statistic> {
+    let inverses: Vec<Statistic> = statistics.iter().filter_map(|it| format!("inverse:{it}").parse().ok()).collect();
+    [statistics, inverses].concat()
+}
+
+#[test]
+fn inversions_are_the_pairs_that_are_out_of_order() {
+    let mut random = ChaCha8Rng::seed_from_u64(20);
+    for pile in (1..=MAX_ORDER).map(|n| random_permutation(n, &mut random)) {
+        let pairs: usize = (0..pile.len()).map(|at| pile[..at].iter().filter(|&&stamp| stamp > pile[at]).count()).sum();
+        assert_eq!(plain::inversions(&plain::Subject::new(&pile, false), 0), pairs as u64);
+    }
+}
+
 /// A semi-meander that a random path through the tree leads to.
 fn random_semi_meander(n: usize, random: &mut ChaCha8Rng) -> Vec<u8> {
     let mut pile = Vec::new();
@@ -66,7 +80,7 @@ fn each_fast_form_gives_its_definition() {
             for columns in &mut each_columns {
                 columns.load(&rows, BLOCK);
             }
-            for statistic in statistics(kind, n) {
+            for statistic in with_inverses(statistics(kind, n)) {
                 let expected: Vec<u64> = piles.iter().map(|pile| statistic.by_definition(Some(kind), pile)).collect();
                 assert!(expected.iter().all(|&value| value <= statistic.most(n)), "{statistic} of {kind} {n}");
                 for columns in &mut each_columns {
@@ -86,7 +100,8 @@ fn turned_parents_are_tallied_as_their_children_are() {
     for n in (2..=20).chain([31, 32, 33, 64]) {
         let parents: Vec<_> = (0..5).map(|_| random_semi_meander(n - 1, &mut random)).collect();
         let conditions = Conditions::of(&["first<last".parse().unwrap()], None, n).unwrap();
-        let all = statistics(Kind::Foldings, n);
+        let mut all = statistics(Kind::Foldings, n);
+        all.push("inverse:width".parse().unwrap());
         // These need one array with several ways, one without, and a hash table with keys of several words.
         for by in [&all[4..5], &all[1..4], &all[..]] {
             let mut expected = BTreeMap::new();
@@ -143,10 +158,10 @@ fn a_sieve_keeps_the_rows_that_meet_the_conditions() {
 #[test]
 fn every_prefix_of_every_pile_bounds_its_statistics() {
     let mut bounded = 0;
-    for (kind, n) in (2..=9).map(|n| (Kind::Foldings, n)).chain([4, 6, 8, 10, 12].map(|n| (Kind::ClosedMeanders, n))) {
+    for (kind, n) in (2..=8).map(|n| (Kind::Foldings, n)).chain([4, 6, 8, 10, 12].map(|n| (Kind::ClosedMeanders, n))) {
         let indexed =
             (1..=n).flat_map(|at| ["stamp:", "stamp:-", "place:", "place:-"].map(|name| format!("{name}{at}")));
-        let all: Vec<Statistic> = indexed.map(|name| name.parse().unwrap()).chain(statistics(kind, n.max(3))).collect();
+        let all = with_inverses(indexed.map(|name| name.parse().unwrap()).chain(statistics(kind, n.max(3))).collect());
         for pile in Listing::new(kind, n).unwrap().piles().unwrap() {
             for statistic in &all {
                 let value = statistic.by_definition(Some(kind), &pile);

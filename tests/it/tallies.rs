@@ -189,7 +189,7 @@ fn bad_requests_are_refused_by_name() {
         ("list foldings 5 --where creases<MVMV", "must have = or !="),
         ("list foldings 5 --where first", "compares nothing"),
         ("list foldings 5 --where first=<2", "has the sign =<"),
-        ("list foldings 5 --where 1<first<3", "more than one comparison"),
+        ("list foldings 5 --where 1<first>3", "more than one comparison"),
         ("list foldings 5 --where first=creases", "a number with a word"),
         ("list foldings 5 --where first=1.5", "a whole number"),
         ("list foldings 5 --where first=1 --format moves", "not a Gray code"),

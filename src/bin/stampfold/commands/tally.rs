@@ -56,7 +56,10 @@ pub struct Tally {
 impl Tally {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         if self.list {
-            return output::lines(Statistic::catalogue().map(|(name, meaning)| format!("{name:<14}  {meaning}")));
+            let inverse = ("inverse:NAME".into(), "that of the inverse pile, for any but winding and children");
+            return output::lines(
+                Statistic::catalogue().chain([inverse]).map(|(name, meaning)| format!("{name:<14}  {meaning}")),
+            );
         }
         let name = self.file.as_deref().unwrap_or_default().to_string_lossy().into_owned();
         match self.n {
