@@ -78,7 +78,7 @@ pub use jobs::{Algorithm, Options};
 pub use listing::{Batch, Batches, Listing, Piles};
 pub use pile::{BlockMove, Encoding, Kind, MAX_ORDER, Move, Pile, Step, UpTo};
 pub use reading::{Block, PileReader};
-pub use statistics::{Condition, Statistic, Tally};
+pub use statistics::{Condition, Statistic, Summary, Tally};
 
 // Only the command and the Python package need these.
 #[doc(hidden)]

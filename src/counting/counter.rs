@@ -8,10 +8,11 @@ use super::table::Table;
 use super::{CountSettings, Estimate, Method, Sequence};
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
+use crate::base::sys;
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::{Family, Kind, UpTo};
-use crate::statistics::{Statistic, Tally};
+use crate::statistics::{Condition, Statistic, Tally};
 use std::borrow::Cow;
 use std::io;
 
@@ -34,6 +35,8 @@ enum Task {
     Numbers(Numbers),
     Rows(Rows),
     Table(Box<Table>),
+    /// With the order of each.
+    Range(Vec<(usize, Counter)>),
 }
 
 impl Counter {
@@ -59,6 +62,62 @@ impl Counter {
         Ok(Self(Task::Table(Box::new(Table::new(*listing, by)?))))
     }
 
+    /// One count or tally for each of some orders, of the piles that meet some conditions. Closed meanders skip the odd
+    /// orders. Each order is reported as it ends, and has a folder `order-N` of its own inside a work folder.
+    ///
+    /// ```
+    /// use stampfold::{CountSettings, Counter, Kind, Options};
+    ///
+    /// let leaflets = Counter::over_orders(Kind::Foldings, 5..=7, None, &["first=1".parse()?, "last=n".parse()?], &[])?;
+    /// let mut found = Vec::new();
+    /// leaflets.run(&CountSettings::default(), &Options::default(), |n, count| Ok(found.push((n, count))))?;
+    /// assert_eq!(found, [(5, 2), (6, 3), (7, 8)]);
+    /// # Ok::<(), stampfold::Error>(())
+    /// ```
+    pub fn over_orders(
+        kind: Kind,
+        orders: impl IntoIterator<Item = usize>,
+        up_to: Option<UpTo>,
+        conditions: &[Condition],
+        by: &[Statistic],
+    ) -> Result<Self> {
+        let of_order = |n| {
+            if conditions.is_empty() && by.is_empty() {
+                return Ok((n, Self::piles(kind, n, up_to)?));
+            }
+            let mut listing = Listing::of(Family::new(kind, n, up_to)?);
+            for &condition in conditions {
+                listing = listing.matching(condition)?;
+            }
+            Ok((n, Self::tally(&listing, by)?))
+        };
+        let orders = orders.into_iter().filter(|n| !kind.is_closed() || n.is_multiple_of(2));
+        let counters = orders.map(of_order).collect::<Result<Vec<_>>>()?;
+        if counters.is_empty() {
+            return Err(Error::Invalid(format!("the range is empty: it has no order of {kind}")));
+        }
+        Ok(Self(Task::Range(counters)))
+    }
+
+    /// Runs `work` on the counter of each order, unless one of them is beyond reach.
+    fn each_order(
+        counters: &[(usize, Self)],
+        settings: &CountSettings,
+        options: &Options,
+        work: &mut dyn FnMut(&Self, &CountSettings) -> Result<()>,
+    ) -> Result<()> {
+        for (n, counter) in counters {
+            counter.task(settings)?;
+            counter.estimate(&settings.for_order(*n), options)?;
+        }
+        if let Some(folder) = &settings.work_dir
+            && sys::make_folder(folder)?
+        {
+            sys::sync_folder(sys::folder_of(folder))?;
+        }
+        counters.iter().try_for_each(|(n, counter)| work(counter, &settings.for_order(*n)))
+    }
+
     /// To enumerate a family is to tally it by no statistic.
     fn task(&self, settings: &CountSettings) -> Result<Cow<'_, Task>> {
         match self.0 {
@@ -78,7 +137,11 @@ impl Counter {
         options: &Options,
         mut report: impl FnMut(usize, u128) -> io::Result<()>,
     ) -> Result<()> {
+        let mut report: &mut dyn FnMut(usize, u128) -> io::Result<()> = &mut report;
         match &*self.task(settings)? {
+            Task::Range(counters) => Self::each_order(counters, settings, options, &mut |counter, settings| {
+                counter.run(settings, options, &mut *report)
+            }),
             Task::Numbers(numbers) => numbers.run(settings, options, &mut report),
             Task::Rows(rows) => {
                 rows.run(settings, options, &mut |index, entry| report(index, entry).map_err(Error::Output))
@@ -88,15 +151,21 @@ impl Counter {
         }
     }
 
-    /// As [`run`](Self::run), for a counter that [`tally`](Self::tally) made. It calls `report` once.
+    /// As [`run`](Self::run), for a counter that [`tally`](Self::tally) made. It calls `report` once for each order.
     pub fn run_tally(
         &self,
         settings: &CountSettings,
         options: &Options,
         mut report: impl FnMut(Tally) -> io::Result<()>,
     ) -> Result<()> {
-        let Task::Table(table) = &self.0 else { return Err(Error::Invalid("this counter makes no tally".into())) };
-        table.run(settings, options, &mut |tally| report(tally).map_err(Error::Output))
+        let report: &mut dyn FnMut(Tally) -> io::Result<()> = &mut report;
+        match &self.0 {
+            Task::Table(table) => table.run(settings, options, &mut |tally| report(tally).map_err(Error::Output)),
+            Task::Range(counters) => Self::each_order(counters, settings, options, &mut |counter, settings| {
+                counter.run_tally(settings, options, &mut *report)
+            }),
+            Task::Numbers(_) | Task::Rows(_) => Err(Error::Invalid("this counter makes no tally".into())),
+        }
     }
 
     /// Does one shard of the work in the work folder: of a walk, or of a sweep's first unfinished layer, and small
@@ -106,13 +175,22 @@ impl Counter {
             Task::Numbers(numbers) => numbers.work(shard, settings, options),
             Task::Rows(rows) => rows.work(shard, settings, options),
             Task::Table(table) => table.work(shard, settings, options),
+            Task::Range(counters) => Self::each_order(counters, settings, options, &mut |counter, settings| {
+                counter.work(shard, settings, options)
+            }),
         }
     }
 
     /// For a walk with conditions: those that its search prunes by.
     #[doc(hidden)]
     pub fn pruning(&self, settings: &CountSettings, options: &Options) -> Result<Option<Vec<String>>> {
-        if let Task::Table(table) = &self.0 { table.pruning(settings, options) } else { Ok(None) }
+        match &self.0 {
+            Task::Table(table) => table.pruning(settings, options),
+            Task::Range(counters) => {
+                counters.last().map_or(Ok(None), |(n, last)| last.pruning(&settings.for_order(*n), options))
+            }
+            Task::Numbers(_) | Task::Rows(_) => Ok(None),
+        }
     }
 
     /// What it would take with these settings, on the current threads. Except for a tally, that is by the forest
@@ -122,6 +200,16 @@ impl Counter {
             Task::Numbers(numbers) => numbers.estimate(settings, options),
             Task::Rows(rows) => rows.estimate(settings),
             Task::Table(table) => table.estimate(settings, options),
+            Task::Range(counters) => counters.iter().try_fold(Estimate::default(), |earlier, (n, counter)| {
+                let next = counter.estimate(&settings.for_order(*n), options)?;
+                Ok(Estimate {
+                    memory: earlier.memory.max(next.memory),
+                    disk: earlier.disk.max(next.disk),
+                    sharded_disk: earlier.sharded_disk.saturating_add(next.sharded_disk),
+                    core_seconds: earlier.core_seconds + next.core_seconds,
+                    large_layers: earlier.large_layers.max(next.large_layers),
+                })
+            }),
         }
     }
 }

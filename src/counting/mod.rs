@@ -59,6 +59,13 @@ builders!(impl CountSettings {
     with_known => known: Vec<(Sequence, PathBuf)>,
 });
 
+impl CountSettings {
+    /// For one of a range of orders.
+    fn for_order(&self, n: usize) -> Self {
+        Self { work_dir: self.work_dir.as_ref().map(|folder| folder.join(format!("order-{n}"))), ..self.clone() }
+    }
+}
+
 /// The work folder that the shards of a sweep share.
 fn work_dir_of_shard(settings: &CountSettings) -> Result<&Path> {
     let folder = settings.work_dir.as_deref().filter(|_| settings.method == Method::Forest);

@@ -93,6 +93,13 @@ impl Sequence {
         matches!(self.source(), Source::Triangle(_))
     }
 
+    /// For a triangle: the row that the entry with some index lies in.
+    pub fn row_of(self, index: usize) -> Option<usize> {
+        let Source::Triangle(_) = self.source() else { return None };
+        let entry = index.checked_sub(self.offset())?;
+        (1..).find(|&order| entry < Triangle::entries(order)).map(|order| order + 1)
+    }
+
     pub(super) fn source(self) -> Source {
         self.definition().2
     }

@@ -18,6 +18,7 @@ mod question;
 mod rule;
 mod sieve;
 mod statistic;
+mod summary;
 mod tallier;
 mod tally;
 #[cfg(test)]
@@ -34,6 +35,7 @@ pub(crate) use rule::{Conditions, Rule};
 pub(crate) use sieve::Sieve;
 pub(crate) use statistic::Measure;
 pub use statistic::Statistic;
+pub use summary::Summary;
 pub(crate) use tallier::Tallier;
 pub use tally::Tally;
 pub(crate) use totals::Totals;

@@ -1,6 +1,8 @@
 //! The result of a tally.
 
 use super::Statistic;
+use crate::base::error::{Error, Result};
+use std::collections::BTreeMap;
 use std::fmt;
 
 /// How many piles have each combination of values of some statistics. It displays as tab-separated text.
@@ -81,6 +83,25 @@ impl Tally {
     /// The number of all the piles.
     pub fn total(&self) -> u128 {
         self.counts.iter().sum()
+    }
+
+    /// The tally of the piles of both. They must have the same statistics, and unless one is empty, the same order.
+    pub fn plus(&self, other: &Self) -> Result<Self> {
+        if self.by != other.by || self.n != other.n && self.total() > 0 && other.total() > 0 {
+            return Err(Error::Invalid("only tallies of one order, by the same statistics, can be added".into()));
+        }
+        if self.total().checked_add(other.total()).is_none() {
+            return Err(Error::OutOfReach("a count passes 128 bits".into()));
+        }
+        let mut rows = BTreeMap::<&[u64], u128>::new();
+        for (values, piles) in self.rows().chain(other.rows()) {
+            *rows.entry(values).or_default() += piles;
+        }
+        let mut sum = Self::new(self.by.clone(), if self.total() > 0 { self.n } else { other.n });
+        for (values, piles) in rows {
+            sum.push(values, piles);
+        }
+        Ok(sum)
     }
 }
 

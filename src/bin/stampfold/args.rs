@@ -4,8 +4,10 @@ pub use crate::number::number;
 use anyhow::{Context, Result};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use stampfold::{Algorithm, Condition, Kind, Listing, MAX_ORDER, MAX_THREADS, Options, Ranker, Shard, Style, UpTo};
-use std::{fmt::Display, str::FromStr};
+use stampfold::{
+    Algorithm, Condition, Kind, Listing, MAX_ORDER, MAX_THREADS, Options, Ranker, Shard, Statistic, Style, UpTo,
+};
+use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
 /// Reads one of a library enum's names, and lists them in help and completions.
 pub fn one_of<T>(all: &'static [T]) -> impl TypedValueParser<Value = T>
@@ -20,6 +22,25 @@ pub fn order(text: &str) -> Result<usize> {
         .ok()
         .filter(|n| (1..=MAX_ORDER).contains(n))
         .with_context(|| format!("n must be from 1 to {MAX_ORDER}"))
+}
+
+/// One order, or a range such as 3..12, which holds both of its ends.
+#[derive(Clone)]
+pub enum Orders {
+    One(usize),
+    Range(RangeInclusive<usize>),
+}
+
+pub fn orders(text: &str) -> Result<Orders> {
+    let Some((first, last)) = text.split_once("..") else { return order(text).map(Orders::One) };
+    let range = order(first)?..=order(last.strip_prefix('=').unwrap_or(last))?;
+    anyhow::ensure!(!range.is_empty(), "the range is empty; write the lesser order first");
+    Ok(Orders::Range(range))
+}
+
+pub fn orders_after_a_kind(text: &str) -> Result<Orders> {
+    let is_a_range = text.contains("..") && text.starts_with(|letter: char| letter.is_ascii_digit());
+    if is_a_range { orders(text) } else { order_after_a_kind(text).map(Orders::One) }
 }
 
 /// For the commands whose first argument may also be a file.
@@ -80,6 +101,13 @@ pub struct Styling {
     pub inverse: bool,
 }
 
+#[derive(Args, Default)]
+pub struct Values {
+    /// Write a table, with the values of these statistics beside each pile; they are parted by commas
+    #[arg(long = "with", value_name = "STATISTICS", value_delimiter = ',')]
+    pub statistics: Vec<Statistic>,
+}
+
 /// Spelt so, clap takes it for a value that is always there.
 pub type Choice = std::option::Option<Algorithm>;
 
@@ -130,8 +158,8 @@ pub struct Slice {
 
 #[derive(Args)]
 pub struct Picking {
-    /// Keep only the piles that meet a condition, such as 'width<=9', 'first<last', 'creases=MV??' or 'avoids=231'; may be repeated.
-    /// `stampfold tally --list` shows the statistics
+    /// Keep only the piles that meet a condition, such as '2<=descents<5', 'last=n', 'creases=(MMVV)*' or 'avoids=231';
+    /// may be repeated. `stampfold tally --list` shows the statistics
     #[arg(long = "where", value_name = "CONDITION")]
     pub conditions: Vec<Condition>,
 }

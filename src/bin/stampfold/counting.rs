@@ -100,7 +100,7 @@ impl Counting {
         counter: &Counter,
         runtime: &Runtime,
         summary: &str,
-        line: impl Fn(usize, u128) -> String,
+        mut line: impl FnMut(usize, u128) -> String,
     ) -> Result<()> {
         ensure!(
             !self.resources.estimate || self.resources.method == Method::Forest,

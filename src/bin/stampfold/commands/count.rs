@@ -1,15 +1,20 @@
-use crate::args::{Classes, KindAndOrder, Picking, Slice};
+use crate::args::{self, Classes, KindAndOrder, Orders, Picking, Slice};
 use crate::counting::Counting;
 use crate::runtime::Runtime;
 use anyhow::Result;
-use stampfold::Counter;
+use stampfold::{Counter, Kind};
 
 /// Print the number of piles
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stampfold count foldings 40")]
 pub struct Count {
-    #[command(flatten)]
-    piles: KindAndOrder,
+    /// Which piles
+    #[arg(value_parser = args::one_of(Kind::ALL))]
+    kind: Kind,
+
+    /// The number of stamps, from 1 to 64, or a range such as 3..12
+    #[arg(value_parser = args::orders, allow_negative_numbers = true)]
+    n: Orders,
 
     #[command(flatten)]
     classes: Classes,
@@ -23,12 +28,20 @@ pub struct Count {
 
 impl Count {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let counter = if self.picking.conditions.is_empty() {
-            Counter::piles(self.piles.kind, self.piles.n, self.classes.up_to)?
-        } else {
-            let whole = Slice { classes: self.classes, ..Slice::default() };
-            Counter::tally(&whole.of(&self.piles, &self.picking.conditions, &runtime.options())?, &[])?
+        let Self { kind, picking: Picking { conditions }, .. } = self;
+        let up_to = self.classes.up_to;
+        let counter = match self.n.clone() {
+            Orders::Range(orders) => Counter::over_orders(kind, orders, up_to, &conditions, &[])?,
+            Orders::One(n) if conditions.is_empty() => Counter::piles(kind, n, up_to)?,
+            Orders::One(n) => {
+                let whole = Slice { classes: self.classes, ..Slice::default() };
+                Counter::tally(&whole.of(&KindAndOrder { kind, n }, &conditions, &runtime.options())?, &[])?
+            }
         };
-        self.counting.run(&counter, runtime, "counted", |_, count| count.to_string())
+        let mut heading = "n\tcount\n";
+        self.counting.run(&counter, runtime, "counted", |n, count| match self.n {
+            Orders::One(_) => count.to_string(),
+            Orders::Range(_) => format!("{}{n}\t{count}", std::mem::take(&mut heading)),
+        })
     }
 }

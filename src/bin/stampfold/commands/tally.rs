@@ -1,11 +1,11 @@
-use crate::args::{self, KindAndOrder, Picking, Slice};
+use crate::args::{self, KindAndOrder, Orders, Picking, Slice};
 use crate::counting::Resources;
 use crate::input::PileInput;
 use crate::output;
 use crate::runtime::Runtime;
-use crate::table;
+use crate::table::Table;
 use anyhow::{Result, bail, ensure};
-use stampfold::{Counter, Error, Kind, Statistic};
+use stampfold::{Counter, Error, Kind, Statistic, Summary};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -24,9 +24,9 @@ pub struct Tally {
     #[arg(value_name = "KIND|FILE", required_unless_present_any = ["list", "pile"])]
     file: Option<OsString>,
 
-    /// After a kind: the number of stamps, from 1 to 64
-    #[arg(value_parser = args::order_after_a_kind, allow_negative_numbers = true)]
-    n: Option<usize>,
+    /// After a kind: the number of stamps, from 1 to 64, or a range such as 4..10
+    #[arg(value_parser = args::orders_after_a_kind, allow_negative_numbers = true)]
+    n: Option<Orders>,
 
     /// Statistics, parted by commas; --list shows them all
     #[arg(long, value_name = "STATISTICS", value_delimiter = ',', required_unless_present = "list")]
@@ -37,6 +37,10 @@ pub struct Tally {
 
     #[command(flatten)]
     slice: Slice,
+
+    /// Print the total, and each statistic's least, greatest, mean and standard deviation, in place of the counts
+    #[arg(long)]
+    summary: bool,
 
     /// Print one JSON object
     #[arg(long)]
@@ -62,8 +66,11 @@ impl Tally {
             );
         }
         let name = self.file.as_deref().unwrap_or_default().to_string_lossy().into_owned();
-        match self.n {
-            Some(n) => self.of_listing(&KindAndOrder { kind: name.parse()?, n }, runtime),
+        if self.summary {
+            Summary::check(&self.by)?;
+        }
+        match self.n.clone() {
+            Some(orders) => self.of_kind(name.parse()?, orders, runtime),
             None if name.parse::<Kind>().is_ok() && !Path::new(&name).exists() => {
                 bail!("the number of stamps is missing, as in `stampfold tally {name} 12`")
             }
@@ -71,15 +78,29 @@ impl Tally {
         }
     }
 
-    fn of_listing(mut self, piles: &KindAndOrder, runtime: &Runtime) -> Result<()> {
+    fn of_kind(mut self, kind: Kind, orders: Orders, runtime: &Runtime) -> Result<()> {
         if let Some(convention) = self.input.conventions().first() {
             bail!("--{convention} says how a file is written, and does not go with a kind");
         }
         let saved_shard = self.slice.shard.take_if(|_| self.resources.work_dir.is_some());
-        let listing = self.slice.of(piles, &self.picking.conditions, &runtime.options())?;
-        let counter = Counter::tally(&listing, &self.by)?;
+        let mut table = Table::new(&self.by, self.summary, self.json);
+        let conditions = &self.picking.conditions;
+        let counter = match orders {
+            Orders::One(n) => {
+                Counter::tally(&self.slice.of(&KindAndOrder { kind, n }, conditions, &runtime.options())?, &self.by)?
+            }
+            Orders::Range(orders) => {
+                let up_to = self.slice.classes.up_to.take();
+                if let Some(option) = self.slice.first_option() {
+                    bail!("{option} chooses a part of one order, and does not go with a range");
+                }
+                table.has_orders = true;
+                Counter::over_orders(kind, orders, up_to, conditions, &self.by)?
+            }
+        };
         self.resources.run(&counter, saved_shard, Vec::new(), runtime, "tallied", |settings, options| {
-            counter.run_tally(settings, options, |tally| runtime.progress.suspend(|| table::print(&tally, self.json)))
+            counter.run_tally(settings, options, |tally| runtime.progress.suspend(|| table.print(&tally)))?;
+            table.finish().map_err(Error::Output)
         })
     }
 
@@ -93,6 +114,8 @@ impl Tally {
         let reader = self.input.open(self.file.as_deref().map(Path::new))?;
         let tally = reader.tally(&self.by, &self.picking.conditions, self.resources.memory, &runtime.options())?;
         runtime.progress.summary_if_long("tallied", 0);
-        Ok(table::print(&tally, self.json).map_err(Error::Output)?)
+        let mut table = Table::new(&self.by, self.summary, self.json);
+        table.is_of_a_sample = true;
+        Ok(table.print(&tally).and_then(|()| table.finish()).map_err(Error::Output)?)
     }
 }
