@@ -2,11 +2,11 @@
 
 use super::measuring;
 use super::rows::{Pedigree, Rows, Visit};
-use super::source::{Chunk, Demand, Source};
+use super::source::{Chunk, Demand, Source, run_chunks};
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::Backend;
-use crate::jobs::{Options, ordered};
+use crate::jobs::Options;
 use crate::pile::codec::{Codec, PIECE_BYTES};
 use crate::pile::{Kind, MAX_ORDER, Pile};
 use crate::statistics::{BLOCK, Columns, Condition, Statistic};
@@ -74,18 +74,16 @@ impl Source for Array<'_> {
         mut claim: impl FnMut(u64) -> T,
         start: impl Fn() -> Result<S> + Sync,
         work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
-        mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+        take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let len = self.stamps.len() / self.n;
         let ranges = (0..len).step_by(JOB_PILES).map(|first| first..len.min(first + JOB_PILES));
-        let mut jobs = ranges.map(|rows| (claim(rows.len() as u64), rows));
         let codec = &Codec::new(self.n, options.kernel.backend()?);
-        let work = |state: &mut S, (mut claimed, rows): (T, Range<usize>), (result, span): &mut (R, u64)| {
-            options.monitor.check()?;
-            *span = rows.len() as u64;
-            work(state, &mut ArrayChunk { array: self, rows, codec }, &mut claimed, result)
+        let chunk = |rows: Range<usize>| {
+            let span = rows.len() as u64;
+            (ArrayChunk { array: self, rows, codec }, claim(span), span)
         };
-        ordered::run(ordered::window(), |_| Ok(jobs.next().into()), start, work, |(result, span)| take(result, *span))
+        run_chunks(ranges.map(chunk), options, start, work, take)
     }
 }
 

@@ -2,10 +2,12 @@
 
 use super::rows::Rows;
 use super::style::Style;
+use super::table::{Beside, TableWriter};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::pile::codec::Codec;
 use crate::pile::{Encoding, Kind, Pile, Step, closed};
+use crate::statistics::{BLOCK, Conditions, Question, Subject};
 
 const NO_STEP: &str = "is not one step from the one before it";
 
@@ -14,6 +16,7 @@ const NO_STEP: &str = "is not one step from the one before it";
 pub(crate) struct Form {
     pub style: Style,
     pub is_inverse: bool,
+    pub(super) beside: Beside,
 }
 
 /// Consecutive piles, as one thread has prepared them for an output.
@@ -23,6 +26,8 @@ pub(crate) struct Piece {
     pub(super) piles: u64,
     pub(super) ends: Option<Ends>,
     inverses: Records,
+    /// The lines of a block, before values are put beside them.
+    bare: Records,
 }
 
 /// For a piece of moves, whose records lack the step to its first pile.
@@ -34,9 +39,35 @@ pub(super) struct Ends {
 }
 
 impl Form {
+    pub fn plain(style: Style) -> Self {
+        Self { style, is_inverse: false, beside: Beside::NOTHING }
+    }
+
+    /// The most that one pile takes.
+    pub fn most_bytes(self, n: usize) -> usize {
+        self.style.most_bytes(n) + self.beside.most_bytes(n)
+    }
+
+    /// The first line of a table. Any other stream has none.
+    pub fn header(self) -> String {
+        match self.style {
+            _ if self.beside.is_empty() => String::new(),
+            Style::Arches => self.beside.header("arches"),
+            _ => self.beside.header(if self.is_inverse { "inverse" } else { "pile" }),
+        }
+    }
+
+    /// Refuses values that piles of some kind and order lack.
+    pub fn question(self, kind: Option<Kind>, n: usize, conditions: Conditions) -> Result<Question> {
+        Question::new(kind, n, &Vec::from_iter(self.beside.statistics()), conditions)
+    }
+
     /// Refuses what cannot be written. With no kind, the piles must be checked one by one for `Style::Arches`.
     pub fn check(self, kind: Option<Kind>) -> Result<()> {
         match (self.style, kind) {
+            (Style::Bytes | Style::Packed | Style::Moves, _) if !self.beside.is_empty() => Err(Error::Invalid(
+                format!("values cannot stand beside piles as {}; choose text or arches", self.style),
+            )),
             (Style::Moves | Style::Arches, _) if self.is_inverse => Err(Error::Invalid(format!(
                 "inverses cannot be written as {}; choose text, bytes or packed",
                 self.style
@@ -50,17 +81,20 @@ impl Form {
 
     /// The encoding, if an expander can write this form by itself.
     pub fn direct_encoding(self) -> Option<Encoding> {
-        self.style.encoding().filter(|_| !self.is_inverse)
+        self.style.encoding().filter(|_| !self.is_inverse && self.beside.is_empty())
     }
 
     /// The plain way to append a pile. For moves, a step must lead to it from the pile before.
-    pub fn write_plainly(self, before: Option<&Pile>, pile: &Pile, out: &mut Vec<u8>) -> Result<()> {
+    pub fn write_plainly(&self, kind: Kind, before: Option<&Pile>, pile: &Pile, out: &mut Vec<u8>) -> Result<()> {
         match self.style.encoding() {
             Some(encoding) => encoding.encode(&if self.is_inverse { pile.inverse() } else { *pile }, out),
             None if self.style == Style::Arches => out.extend(format!("{}\n", pile.to_arches()?).bytes()),
             None => {
                 out.extend(line_for(before, pile).ok_or_else(|| Error::BadPile(format!("{pile} {NO_STEP}")))?.bytes())
             }
+        }
+        if !self.beside.is_empty() {
+            self.beside.add_plainly(&Subject::new(pile, kind.is_closed()), out);
         }
         Ok(())
     }
@@ -81,32 +115,38 @@ impl Piece {
         self.records.reset(bytes)
     }
 
-    /// For records that all have one size.
-    pub(super) fn truncate(&mut self, piles: u64, pile_bytes: usize) {
+    /// Keeps its first piles. That cannot be done to moves.
+    pub(super) fn truncate(&mut self, piles: u64, form: Form, n: usize) {
+        let bytes = match form.beside.is_empty() {
+            true => piles as usize * form.style.most_bytes(n),
+            false => self.records.split_inclusive(|&byte| byte == b'\n').take(piles as usize).map(<[u8]>::len).sum(),
+        };
         self.piles = piles;
-        self.records.truncate(piles as usize * pile_bytes);
+        self.records.truncate(bytes);
     }
 
-    /// For arches, the rows must be closed meanders.
-    pub(super) fn add_rows(&mut self, form: Form, codec: &mut Codec, rows: Rows) -> Result<()> {
-        let Rows { stamps, count, n, .. } = rows;
-        match form.style.encoding() {
-            Some(encoding) if form.is_inverse => {
-                self.inverses.clear();
-                invert(rows.as_bytes(), n, self.inverses.extend(count * n));
-                codec.encode(encoding, self.inverses.padded(), count, &mut self.records);
-            }
-            Some(encoding) => codec.encode(encoding, stamps, count, &mut self.records),
-            None if form.style == Style::Arches => {
-                let line_bytes = closed::arches_bytes(n);
-                let lines = self.records.extend(count * line_bytes).chunks_exact_mut(line_bytes);
-                for (row, line) in rows.as_bytes().chunks_exact(n).zip(lines) {
-                    closed::write_arches(row, line);
+    /// For arches, the rows must be closed meanders. A form with values needs its writer.
+    pub(super) fn add_rows(
+        &mut self,
+        form: &Form,
+        codec: &mut Codec,
+        table: Option<&mut TableWriter>,
+        rows: Rows,
+    ) -> Result<()> {
+        match table {
+            _ if form.style == Style::Moves => self.add_steps(codec, rows)?,
+            None => write_records(form, codec, rows, &mut self.inverses, &mut self.records),
+            Some(table) => {
+                for first in (0..rows.count).step_by(BLOCK) {
+                    let block =
+                        Rows { stamps: &rows.stamps[first * rows.n..], count: BLOCK.min(rows.count - first), ..rows };
+                    self.bare.clear();
+                    write_records(form, codec, block, &mut self.inverses, &mut self.bare);
+                    table.add_block(block.stamps, block.count, &self.bare, &mut self.records);
                 }
             }
-            None => self.add_steps(codec, rows)?,
         }
-        self.piles += count as u64;
+        self.piles += rows.count as u64;
         Ok(())
     }
 
@@ -122,6 +162,26 @@ impl Piece {
             None => self.ends = Some(Ends { first, last, gap: no_step(0) }),
         }
         codec.write_steps(stamps, count, &mut self.records).map_err(no_step)
+    }
+}
+
+/// For every style but moves.
+fn write_records(form: &Form, codec: &mut Codec, rows: Rows, inverses: &mut Records, out: &mut Records) {
+    let Rows { stamps, count, n, .. } = rows;
+    match form.style.encoding() {
+        Some(encoding) if form.is_inverse => {
+            inverses.clear();
+            invert(rows.as_bytes(), n, inverses.extend(count * n));
+            codec.encode(encoding, inverses.padded(), count, out);
+        }
+        Some(encoding) => codec.encode(encoding, stamps, count, out),
+        None => {
+            let line_bytes = closed::arches_bytes(n);
+            let lines = out.extend(count * line_bytes).chunks_exact_mut(line_bytes);
+            for (row, line) in rows.as_bytes().chunks_exact(n).zip(lines) {
+                closed::write_arches(row, line);
+            }
+        }
     }
 }
 

@@ -17,6 +17,7 @@ mod rows;
 mod sending;
 mod source;
 mod style;
+mod table;
 mod tallying;
 
 pub use array::Array;
@@ -24,6 +25,6 @@ pub(crate) use form::Form;
 pub use output::Output;
 pub(crate) use rows::{Pedigree, Rows, Visit};
 pub(crate) use sending::{each_piece, fill, send};
-pub(crate) use source::{Chunk, Demand, Source};
+pub(crate) use source::{Chunk, Demand, Source, run_chunks};
 pub use style::Style;
 pub(crate) use tallying::{tally, tally_in_order};

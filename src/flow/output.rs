@@ -4,9 +4,11 @@
 
 use super::form::{Ends, Form, Piece, line_for};
 use super::style::Style;
+use super::table::Beside;
 use crate::base::error::{Error, Result};
 use crate::base::sys::{self, Pipe};
 use crate::pile::{Kind, Pile};
+use crate::statistics::Statistic;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Write};
@@ -27,6 +29,8 @@ const MIN_LENT_BYTES: usize = 64 << 10;
 pub struct Output<'a> {
     target: Target<'a>,
     is_inverse: bool,
+    values: Vec<Statistic>,
+    pub(crate) separator: u8,
 }
 
 enum Target<'a> {
@@ -37,13 +41,17 @@ enum Target<'a> {
 impl<'a> Output<'a> {
     /// Writes to `writer`, in large pieces.
     pub fn to(writer: impl Write + 'a) -> Self {
-        Self { target: Target::Writer(Box::new(writer)), is_inverse: false }
+        Self::of(Target::Writer(Box::new(writer)))
+    }
+
+    fn of(target: Target<'a>) -> Self {
+        Self { target, is_inverse: false, values: Vec::new(), separator: b'\t' }
     }
 
     /// Standard output, without a buffer. A pipe is widened if the system allows it.
     pub fn stdout() -> Result<Self> {
         let file = io::stdout().flush().and_then(|()| sys::standard_output()).map_err(Error::Output)?;
-        Ok(Self { target: Target::Standard { pipe: Pipe::prepare(&file), file }, is_inverse: false })
+        Ok(Self::of(Target::Standard { pipe: Pipe::prepare(&file), file }))
     }
 
     /// With `true`, each pile that is sent here is written as its [inverse](Pile::inverse).
@@ -52,18 +60,36 @@ impl<'a> Output<'a> {
         Self { is_inverse, ..self }
     }
 
-    pub(crate) fn form(&self, style: Style) -> Form {
-        Form { style, is_inverse: self.is_inverse }
+    /// Text or arches that are sent here become a table. It has a header, and these values after each pile, parted by
+    /// tabs. They are those of the pile itself, also where its inverse is written.
+    ///
+    /// ```
+    /// use stampfold::{Kind, Listing, Options, Output, Style};
+    ///
+    /// let mut text = Vec::new();
+    /// let mut table = Output::to(&mut text).with_values(&["creases".parse()?, "first".parse()?]);
+    /// Listing::new(Kind::Foldings, 2)?.send(Style::Text, &mut table, &Options::default())?;
+    /// table.finish()?;
+    /// assert_eq!(text, b"pile\tcreases\tfirst\n1 2\tM\t1\n2 1\tV\t2\n");
+    /// # Ok::<(), stampfold::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_values(self, statistics: &[Statistic]) -> Self {
+        Self { values: statistics.to_vec(), ..self }
+    }
+
+    pub(crate) fn form(&self, style: Style) -> Result<Form> {
+        Ok(Form { style, is_inverse: self.is_inverse, beside: Beside::new(&self.values, self.separator)? })
     }
 
     /// Writes a few piles, which need not be a listing. For moves, each must be a step from the one before.
     #[doc(hidden)]
     pub fn send_piles(&mut self, kind: Kind, piles: &[Pile], style: Style) -> Result<()> {
-        let form = self.form(style);
+        let form = self.form(style)?;
         form.check(Some(kind))?;
-        let mut bytes = Vec::new();
+        let mut bytes = form.header().into_bytes();
         for (nth, pile) in piles.iter().enumerate() {
-            form.write_plainly(piles[..nth].last(), pile, &mut bytes)?;
+            form.write_plainly(kind, piles[..nth].last(), pile, &mut bytes)?;
         }
         self.write_all(&bytes).map_err(Error::Output)
     }

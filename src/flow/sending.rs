@@ -3,13 +3,14 @@
 use super::form::{Form, Piece};
 use super::rows::Rows;
 use super::source::{Chunk, Demand, Source};
+use super::table::TableWriter;
 use super::{Output, Style};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::jobs::Options;
 use crate::pile::Kind;
 use crate::pile::codec::Codec;
-use crate::statistics::{Condition, Conditions, Question, Sieve};
+use crate::statistics::{Columns, Condition, Conditions, Question, Sieve};
 use std::io::Write;
 use std::ops::ControlFlow;
 
@@ -20,6 +21,7 @@ struct PieceMaker<'a> {
     /// Only closed meanders have words of arches.
     doubts_arches: bool,
     codec: Codec,
+    table: Option<TableWriter>,
     sieve: Box<Sieve>,
     kept: Records,
     options: &'a Options<'a>,
@@ -27,7 +29,7 @@ struct PieceMaker<'a> {
 
 impl PieceMaker<'_> {
     fn make(&mut self, chunk: &mut dyn Chunk, piece: &mut Piece) -> Result<()> {
-        let pile_bytes = self.form.style.most_bytes(self.question.n);
+        let pile_bytes = self.form.most_bytes(self.question.n);
         piece.reset(chunk.room(pile_bytes))?;
         if let Some(encoding) = self.form.direct_encoding().filter(|_| self.question.conditions.is_empty())
             && chunk.write_directly(encoding, &mut piece.records)?
@@ -52,12 +54,12 @@ impl PieceMaker<'_> {
             let kept_piles = rows.piles().enumerate().filter(|(_, pile)| conditions.hold(*kind, pile));
             for (count, (nth, pile)) in kept_piles.enumerate() {
                 if let Some(fault) = pile.fault(Kind::ClosedMeanders) {
-                    piece.add_rows(self.form, &mut self.codec, Rows { count, ..kept })?;
+                    piece.add_rows(&self.form, &mut self.codec, self.table.as_mut(), Rows { count, ..kept })?;
                     return Err((rows.refusal)(nth, format!("has no words of arches, because it is {fault}")));
                 }
             }
         }
-        piece.add_rows(self.form, &mut self.codec, kept)
+        piece.add_rows(&self.form, &mut self.codec, self.table.as_mut(), kept)
     }
 }
 
@@ -74,7 +76,7 @@ pub(crate) fn each_piece(
     let is_picked = !conditions.is_empty() || source.has_conditions();
     form.check(pedigree.kind().filter(|_| !is_picked))?;
     let Some(n) = source.order(options)? else { return Ok(0) };
-    let question = &Question::new(pedigree.kind(), n, &[], Conditions::of(conditions, pedigree.kind(), n)?)?;
+    let question = &form.question(pedigree.kind(), n, Conditions::of(conditions, pedigree.kind(), n)?)?;
     if form.style == Style::Moves {
         question.conditions.refuse_moves()?;
         source.check_steps()?;
@@ -87,6 +89,8 @@ pub(crate) fn each_piece(
             question,
             doubts_arches: form.style == Style::Arches && !pedigree.is_closed(),
             codec: Codec::new(n, backend),
+            table: (!form.beside.is_empty())
+                .then(|| TableWriter::new(&form.beside, Columns::new(question.kind, n, backend), n)),
             sieve: Sieve::new(question.conditions, question.kind, n, backend),
             kept: Records::default(),
             options,
@@ -102,13 +106,13 @@ pub(crate) fn each_piece(
         if piece.piles < wanted {
             fault.take().map_or(Ok(()), Err)?;
         } else {
-            piece.truncate(wanted, form.style.most_bytes(n));
+            piece.truncate(wanted, form, n);
         }
         wanted -= piece.piles;
         sink(piece)?;
         Ok(if wanted == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     };
-    source.run(Demand::Stream(form), options, drop, start, work, take)?;
+    source.run(Demand::Stream(&form), options, drop, start, work, take)?;
     Ok(limit - wanted)
 }
 
@@ -123,9 +127,14 @@ pub(crate) fn send(
 ) -> Result<u64> {
     // With no conditions, the source itself stops at the limit. Lines of moves could not be cut here.
     let limit = limit.filter(|_| !conditions.is_empty()).unwrap_or(u64::MAX);
-    let form = out.form(style);
+    let form = out.form(style)?;
     let mut last = None;
-    let piles = each_piece(source, conditions, limit, form, options, &mut |piece| out.send(piece, &mut last))?;
+    // The header waits until the request has been found sound.
+    let mut header = form.header();
+    let mut begin = |out: &mut Output| out.write_all(std::mem::take(&mut header).as_bytes()).map_err(Error::Output);
+    let mut sink = |piece: &mut Piece| begin(out).and_then(|()| out.send(piece, &mut last));
+    let piles = each_piece(source, conditions, limit, form, options, &mut sink)?;
+    begin(out)?;
     out.flush().map(|()| piles).map_err(Error::Output)
 }
 

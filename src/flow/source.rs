@@ -4,7 +4,7 @@ use super::form::Form;
 use super::rows::{Pedigree, Visit};
 use crate::base::error::Result;
 use crate::base::records::Records;
-use crate::jobs::Options;
+use crate::jobs::{Options, ordered};
 use crate::pile::Encoding;
 use crate::statistics::{Question, Tallier};
 use std::ops::ControlFlow;
@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 /// What the piles are wanted for. A source sizes its chunks by that.
 #[derive(Clone, Copy)]
 pub(crate) enum Demand<'a> {
-    Stream(Form),
+    Stream(&'a Form),
     Tally(&'a Question),
     Rows,
 }
@@ -67,4 +67,29 @@ pub(crate) trait Chunk {
     fn tally_directly(&mut self, _tallier: &mut Tallier) -> Result<bool> {
         Ok(false)
     }
+}
+
+/// [`Source::run`], for chunks that are at hand. Each comes with its claim and its span, by which the monitor advances.
+pub(crate) fn run_chunks<C: Chunk + Send, S: Send, T: Send, R: Default + Send>(
+    mut chunks: impl Iterator<Item = (C, T, u64)>,
+    options: &Options,
+    start: impl Fn() -> Result<S> + Sync,
+    work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+    mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let work = |state: &mut S, (mut chunk, mut claimed, span): (C, T, u64), done: &mut (R, u64)| {
+        options.monitor.check()?;
+        done.1 = span;
+        work(state, &mut chunk, &mut claimed, &mut done.0)
+    };
+    ordered::run(
+        ordered::window(),
+        |_| Ok(chunks.next().into()),
+        start,
+        work,
+        |(result, span)| {
+            options.monitor.advance(*span);
+            take(result, *span)
+        },
+    )
 }

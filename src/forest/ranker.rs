@@ -28,7 +28,7 @@ use std::sync::Arc;
 /// # Ok::<(), stampfold::Error>(())
 /// ```
 pub struct Ranker {
-    family: Family,
+    pub(crate) family: Family,
     sizer: Sizer,
     trail: Trail,
 }

@@ -71,7 +71,7 @@ impl Search {
         Batches::made_by(options, move |reader, options| {
             let maker = BatchMaker::new(self.hunt.query.family.n, 0);
             let mut numbers = self.listing.first_rank..;
-            let form = Form { style: Style::Bytes, is_inverse: false };
+            let form = Form::plain(Style::Bytes);
             let sent = flow::each_piece(&self, &[], u64::MAX, form, options, &mut |piece| {
                 let batch = maker.copy(&piece.records, numbers.next().expect("the numbers have no end"))?;
                 if reader.send(Message::Batch { batch, ranks: 0 }) { Ok(()) } else { Err(Error::Interrupted) }

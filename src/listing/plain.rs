@@ -62,8 +62,9 @@ impl Listing {
         if style == Style::Moves {
             self.check_steps()?;
         }
-        let form = out.form(style);
+        let form = out.form(style)?;
         form.check(Some(self.family.kind).filter(|_| self.conditions.is_empty()))?;
+        form.question(Some(self.family.kind), self.family.n, self.conditions)?;
         let mut sizer = options.sizer(self.family)?;
         self.begin("listing", &mut sizer, options)?;
         let mut writer = PlainWriter {
@@ -78,6 +79,7 @@ impl Listing {
             record: Vec::new(),
         };
 
+        writer.out.write_all(form.header().as_bytes()).map_err(Error::Output)?;
         let outcome = match algorithm {
             Algorithm::GenR => paper::gen_r(self.family, &[], 0, |pile| writer.take(pile)),
             Algorithm::GenI => {
@@ -122,7 +124,7 @@ impl<W: Write> PlainWriter<'_, W> {
 
         self.record.clear();
         let pile = Pile::trusted(pile);
-        self.form.write_plainly(self.last.as_ref(), &pile, &mut self.record)?;
+        self.form.write_plainly(family.kind, self.last.as_ref(), &pile, &mut self.record)?;
         self.last = Some(pile);
         self.out.write_all(&self.record).map_err(Error::Output)?;
         self.written += 1;

@@ -1,12 +1,14 @@
 //! The long work of rankers: filling a table, and drawing samples on every thread.
 
 use crate::base::error::{Error, Result};
+use crate::base::records::Records;
 use crate::base::simd::Kernel;
-use crate::flow::{Output, Style};
+use crate::flow::{self, Chunk, Demand, Output, Pedigree, Rows, Source, Style, Visit};
 use crate::forest::{Ranker, Sampler, SharedRanker};
-use crate::jobs::{Options, ordered};
-use crate::pile::{Encoding, Pile};
+use crate::jobs::Options;
+use crate::pile::{Encoding, Family, Pile};
 use std::io::Write;
+use std::ops::ControlFlow;
 
 /// The samples of one job.
 const JOB_SAMPLES: u64 = 512;
@@ -14,23 +16,62 @@ const JOB_SAMPLES: u64 = 512;
 /// The jobs that an iterator runs at a time.
 const JOBS_AHEAD: u64 = 4;
 
-/// Turns the next `count` tickets into piles on every thread, has `add` put each in its job's result, and passes those
-/// to `take` in order.
-fn draw<T: Send>(
-    sampler: Sampler,
-    tickets: &mut impl Iterator<Item = u128>,
+/// The piles of the next tickets, as a source.
+struct Samples<'a, I> {
+    sampler: Sampler<'a>,
+    family: Family,
+    tickets: I,
     count: u64,
-    add: impl Fn(Pile, &mut Vec<T>) -> Result<()> + Sync,
-    mut take: impl FnMut(&[T], u64) -> Result<()>,
-) -> Result<()> {
-    let sizes = (0..count).step_by(JOB_SAMPLES as usize).map(|first| JOB_SAMPLES.min(count - first));
-    let jobs = sizes.map(|size| tickets.take(size as usize).collect());
-    let work = |(): &mut (), tickets: Vec<u128>, (results, piles): &mut (Vec<T>, u64)| {
-        results.clear();
-        *piles = tickets.len() as u64;
-        tickets.into_iter().try_for_each(|ticket| add(sampler.pile_for(ticket), results))
-    };
-    ordered::run_all(ordered::window(), jobs, || Ok(()), work, |(results, piles)| take(results, *piles))
+}
+
+struct Draws<'a> {
+    sampler: Sampler<'a>,
+    n: usize,
+    tickets: Vec<u128>,
+}
+
+impl Chunk for Draws<'_> {
+    fn each_rows(&mut self, visit: Visit) -> Result<()> {
+        let mut rows = Records::default();
+        for &ticket in &self.tickets {
+            rows.push(&self.sampler.pile_for(ticket));
+        }
+        Rows::visit_own(rows.padded(), self.tickets.len(), self.n, visit)
+    }
+
+    fn room(&self, pile_bytes: usize) -> usize {
+        JOB_SAMPLES as usize * pile_bytes
+    }
+}
+
+impl<I: Iterator<Item = u128>> Source for Samples<'_, I> {
+    fn pedigree(&self) -> Pedigree {
+        Pedigree::Known(self.family.kind)
+    }
+
+    fn order(&mut self, _: &Options) -> Result<Option<usize>> {
+        Ok(Some(self.family.n))
+    }
+
+    fn check_steps(&self) -> Result<()> {
+        Err(Error::Invalid("moves do not apply to samples, which are independent".into()))
+    }
+
+    fn run<S: Send, T: Send, R: Default + Send>(
+        self,
+        _: Demand,
+        options: &Options,
+        mut claim: impl FnMut(u64) -> T,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+        take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let Self { sampler, family, mut tickets, count } = self;
+        options.monitor.begin("sampling", Some(count), "piles");
+        let sizes = (0..count).step_by(JOB_SAMPLES as usize).map(|first| JOB_SAMPLES.min(count - first));
+        let mut draws = |size| Draws { sampler, n: family.n, tickets: tickets.by_ref().take(size as usize).collect() };
+        flow::run_chunks(sizes.map(|size| (draws(size), claim(size), size)), options, start, work, take)
+    }
 }
 
 impl Ranker {
@@ -40,20 +81,15 @@ impl Ranker {
     ///
     /// As [`total`](Self::total) does.
     pub fn samples(&mut self, seed: u64) -> impl Iterator<Item = Pile> + '_ {
+        let family = self.family;
         let sampler = self.sampler();
         let mut tickets = sampler.tickets(seed);
         let next_piles = move || {
-            let mut piles = Vec::new();
-            let add = |pile, piles: &mut Vec<Pile>| {
-                piles.push(pile);
-                Ok(())
-            };
-            let keep = |more: &[Pile], _| {
-                piles.extend_from_slice(more);
-                Ok(())
-            };
-            draw(sampler, &mut tickets, JOBS_AHEAD * JOB_SAMPLES, add, keep).expect("neither step can fail");
-            piles
+            let count = JOBS_AHEAD * JOB_SAMPLES;
+            let mut stamps = vec![0; count as usize * family.n];
+            let samples = Samples { sampler, family, tickets: &mut tickets, count };
+            flow::fill(samples, &mut stamps, &Options::default()).expect("nothing can stop it, and the buffer fits");
+            stamps.chunks_exact(family.n).map(Pile::trusted).collect::<Vec<_>>()
         };
         std::iter::repeat_with(next_piles).flatten()
     }
@@ -83,25 +119,8 @@ impl SharedRanker {
 
     /// As [`Listing::send`](crate::Listing::send), for the first `count` piles of [`Ranker::samples`]. They have no moves.
     pub fn send_samples(&self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<()> {
-        if style == Style::Moves {
-            return Err(Error::Invalid("moves do not apply to samples, which are independent".into()));
-        }
-        let form = out.form(style);
-        form.check(Some(self.family.kind))?;
-        let monitor = options.monitor;
-        monitor.begin("sampling", Some(count), "piles");
-        let write = |records: &[u8], piles| {
-            monitor.advance(piles);
-            monitor.check().and_then(|()| out.write_all(records).map_err(Error::Output))
-        };
         let sampler = self.sampler();
-        draw(
-            sampler,
-            &mut sampler.tickets(seed),
-            count,
-            |pile, records| form.write_plainly(None, &pile, records),
-            write,
-        )?;
-        out.flush().map_err(Error::Output)
+        let samples = Samples { sampler, family: self.family, tickets: sampler.tickets(seed), count };
+        flow::send(samples, &[], None, style, out, options).map(drop)
     }
 }

@@ -258,7 +258,7 @@ impl Source for &Search {
             options.monitor.forecast(self.forecast.nodes);
         }
         let (most_piles, counts_only) = match demand {
-            Demand::Stream(form) => (JOB_BYTES / form.style.most_bytes(family.n), false),
+            Demand::Stream(form) => (JOB_BYTES / form.most_bytes(family.n), false),
             Demand::Tally(question) if question.few_keys().is_some() => {
                 (question.most_job_piles().min(1 << 22) as usize, !question.has_columns())
             }

@@ -177,7 +177,7 @@ impl Listing {
                     span.map_or(0, |span| span / (TALLIED_JOBS_EACH * rayon::current_num_threads() as u64));
                 return (RANKS_PER_KEY * keys as u64).min(shared_out).max(TALLIED_RANKS).min(question.most_job_piles());
             }
-            Demand::Stream(form) => form.style.most_bytes(n) as u64,
+            Demand::Stream(form) => form.most_bytes(n) as u64,
             Demand::Rows => n as u64,
         };
         let job_bytes = (span.unwrap_or(u64::MAX) / MIN_STREAM_JOBS).saturating_mul(pile_bytes);

@@ -3,6 +3,7 @@
 use super::Item;
 use super::convention::{Convention, Conventions, Fault};
 use super::sides::{self, is_a_mark};
+use super::table::{self, PileColumn};
 use crate::pile::Pile;
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -15,6 +16,7 @@ pub(super) struct ArchLines<'a> {
     pub line: u64,
     follows_carriage_return: bool,
     has_data: bool,
+    column: Option<PileColumn>,
     /// A side that stood alone, with its line.
     above: Option<(u64, String)>,
     /// It comes after the fault of such a side.
@@ -29,6 +31,7 @@ impl<'a> ArchLines<'a> {
             line: 0,
             follows_carriage_return: false,
             has_data: false,
+            column: None,
             above: None,
             held: None,
         }
@@ -44,6 +47,10 @@ impl<'a> ArchLines<'a> {
                 return Ok(Some((self.line, Item::Later)));
             }
             let Some(line) = self.read_line()? else { return Ok(self.lone_side()) };
+            let Some(line) = self.cell_of(line)? else { continue };
+            if let Some(cause) = table::misfit(&line) {
+                return Ok(Some((self.line, Item::Fault(cause.into()))));
+            }
             let line = String::from_utf8_lossy(&line);
             let mut text = line.split('#').next().unwrap_or_default();
             if text.chars().all(is_a_mark) || is_a_fence(text) || std::mem::take(&mut self.conventions.header) {
@@ -74,6 +81,19 @@ impl<'a> ArchLines<'a> {
                 return Ok(self.lone_side());
             }
         }
+    }
+
+    /// In a table, only the cell of arches counts. Returns None for a header.
+    fn cell_of(&mut self, line: Vec<u8>) -> io::Result<Option<Vec<u8>>> {
+        if let Some(column) = line.iter().any(u8::is_ascii_alphabetic).then(|| PileColumn::of_header(&line)).flatten() {
+            self.column = Some(column.map_err(|cause| io::Error::new(io::ErrorKind::InvalidData, cause))?);
+            (self.conventions.header, self.conventions.index_column) = (false, false);
+            return Ok(None);
+        }
+        let Some(column) = &mut self.column else { return Ok(Some(line)) };
+        let mut cell = Vec::new();
+        column.keep(&[&line[..], b"\n"].concat(), &mut cell);
+        Ok(Some(cell))
     }
 
     fn lone_side(&mut self) -> Option<(u64, Item)> {

@@ -1,5 +1,6 @@
 //! Bytes of text, with a view of the line ahead in bounded memory.
 
+use super::table::PileColumn;
 use std::io::{self, Read};
 
 /// This much of a line can be seen at once. Longer lines pass through in pieces.
@@ -16,6 +17,8 @@ pub(super) struct Bytes<'a> {
     end: usize,
     is_at_end: bool,
     after_carriage_return: bool,
+    /// From the header of a table on, only this is seen.
+    column: Option<PileColumn>,
 }
 
 fn is_line_end(byte: &u8) -> bool {
@@ -25,7 +28,16 @@ fn is_line_end(byte: &u8) -> bool {
 impl<'a> Bytes<'a> {
     pub fn new(source: Box<dyn Read + Send + 'a>) -> Self {
         let buffer = vec![0; 2 * VIEW_BYTES];
-        Self { source, buffer, start: 0, searched: 0, end: 0, is_at_end: false, after_carriage_return: false }
+        Self {
+            source,
+            buffer,
+            start: 0,
+            searched: 0,
+            end: 0,
+            is_at_end: false,
+            after_carriage_return: false,
+            column: None,
+        }
     }
 
     /// What is at hand, without reading.
@@ -58,16 +70,33 @@ impl<'a> Bytes<'a> {
             self.start = 0;
             match self.source.read(&mut self.buffer[self.end..]) {
                 Ok(read) => {
-                    self.end += read;
                     self.is_at_end = read == 0;
+                    self.end += read;
+                    self.keep_column_from(self.end - read);
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => return Err(error),
             }
-            if self.end == self.buffer.len() {
-                self.buffer.resize(BUFFER_BYTES, 0);
+            if self.end == self.buffer.len() || self.column.is_some() {
+                self.buffer.resize(self.buffer.len().max(BUFFER_BYTES), 0);
             }
         }
+    }
+
+    /// For the start of a table's header. From there on, each line is only its cell in one column.
+    pub fn enter_table(&mut self, column: PileColumn) {
+        self.column = Some(column);
+        self.searched = self.start;
+        self.keep_column_from(self.start);
+    }
+
+    fn keep_column_from(&mut self, from: usize) {
+        let Some(column) = &mut self.column else { return };
+        let mut kept = Vec::new();
+        column.keep(&self.buffer[from..self.end], &mut kept);
+        self.end = from + kept.len();
+        self.buffer.resize(self.buffer.len().max(self.end), 0);
+        self.buffer[from..self.end].copy_from_slice(&kept);
     }
 
     #[inline]

@@ -7,6 +7,7 @@ mod grammar;
 mod row;
 mod sides;
 mod source;
+mod table;
 mod text;
 mod tokens;
 

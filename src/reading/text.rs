@@ -7,6 +7,7 @@ use super::bytes::{Bytes, VIEW_BYTES};
 use super::convention::{Convention, Conventions, Fault};
 use super::grammar::{CYCLE, Grammar, Stop};
 use super::sides;
+use super::table::{self, PileColumn};
 use super::tokens::{self, Field, Token, Tokens};
 use crate::pile::{MAX_ORDER, Pile};
 use std::collections::VecDeque;
@@ -31,6 +32,8 @@ pub(super) struct Text<'a> {
     /// Whether the statement is all of its line.
     is_short: bool,
     awaits_header: bool,
+    /// That of the column of piles, in a table.
+    table_name: Option<&'static str>,
     has_data: bool,
     /// The order of the last pile that the grammar read.
     last_n: Option<usize>,
@@ -53,6 +56,7 @@ impl<'a> Text<'a> {
             is_bad: false,
             is_short: true,
             awaits_header: conventions.header,
+            table_name: None,
             has_data: false,
             last_n: None,
             is_at_end: false,
@@ -178,7 +182,34 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// Passes the header of a table, and the same again where files were joined. Returns whether this line was one.
+    fn pass_table_header(&mut self) -> Result<bool, Stop> {
+        let view = self.tokens.bytes.view()?;
+        if let Some(name) = self.table_name {
+            table::misfit(view).map_or(Ok(()), |cause| Err(Stop::Fault(cause.into())))?;
+            return Ok(tokens::trim_start(view).trim_ascii_end().eq_ignore_ascii_case(name.as_bytes()));
+        }
+        let may_be_one = view.len() < VIEW_BYTES && view.iter().any(u8::is_ascii_alphabetic);
+        let Some(column) = may_be_one.then(|| PileColumn::of_header(view)).flatten() else { return Ok(false) };
+        let column = column.map_err(|cause| io::Error::new(io::ErrorKind::InvalidData, cause))?;
+        if column.name == "inverse" && !self.conventions.inverse {
+            self.ready
+                .push_back((self.line, Item::Note("this table holds inverses; --inverse reads them as piles".into())));
+        }
+        self.tokens.bytes.enter_table(column);
+        self.table_name = Some(column.name);
+        // The header has said where the piles are.
+        self.awaits_header = false;
+        self.conventions.index_column = false;
+        self.grammar = Grammar::new(self.conventions);
+        Ok(true)
+    }
+
     fn begin_line(&mut self) -> Result<(), Stop> {
+        self.statement.1.clear();
+        if self.pass_table_header()? {
+            self.tokens.skip_line()?;
+        }
         let view = self.tokens.bytes.view()?;
         let text = tokens::trim_start(view);
         self.statement.0 = self.line;

@@ -26,9 +26,10 @@ mod tests;
 mod totals;
 
 pub(crate) use allowance::Allowance;
-pub(crate) use columns::{BLOCK, Columns};
+pub(crate) use columns::{BLOCK, Columns, Values};
 pub use condition::Condition;
 pub(crate) use pattern::{Finder, Pattern, Places};
+pub(crate) use plain::Subject;
 pub(crate) use prefixes::{Courtroom, Trials};
 pub(crate) use question::{Question, Row};
 pub(crate) use rule::{Conditions, Rule};

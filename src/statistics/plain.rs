@@ -38,7 +38,7 @@ impl Subject {
         Self { stamps: self.places.clone(), places: self.stamps.clone(), is_closed: self.is_closed }
     }
 
-    pub(super) fn n(&self) -> usize {
+    pub fn n(&self) -> usize {
         self.stamps.len()
     }
 

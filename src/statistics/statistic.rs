@@ -167,6 +167,7 @@ impl Statistic {
         Self { measure, index: 0, is_inverse: false }
     }
 
+    #[inline]
     pub(crate) fn is_word(self) -> bool {
         self.measure == Measure::Creases
     }

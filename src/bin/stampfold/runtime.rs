@@ -1,7 +1,8 @@
 //! What every command runs with.
 
-use crate::args::Styling;
+use crate::args::{Styling, Values};
 use crate::progress::Progress;
+use crate::signals::{self, Work};
 use anyhow::Result;
 use indicatif::{DecimalBytes, HumanCount};
 use stampfold::{Error, Kernel, Options, Output, Written};
@@ -23,29 +24,32 @@ impl Runtime {
         &self,
         verb: &str,
         styling: &Styling,
+        values: &Values,
         send: impl FnOnce(&mut Output, &Options) -> stampfold::Result<u64>,
     ) -> Result<()> {
         self.progress.make_way_for_data();
-        let mut out = Output::stdout()?.with_inverse(styling.inverse);
+        let mut out = Output::stdout()?.with_inverse(styling.inverse).with_values(&values.statistics);
         let piles = send(&mut out, &self.options())?;
         out.finish()?;
         self.progress.summary_if_long(&format!("{verb} {} piles", HumanCount(piles)), piles);
         Ok(())
     }
 
-    /// Runs work that writes to `path` and can be resumed, and reports how it ended.
-    pub fn write_resumably(
+    /// Runs work that writes to `path`, and reports how it ended.
+    pub fn write(
         &self,
         path: &Path,
+        on_a_stop: Work,
         work: impl FnOnce(&Options) -> stampfold::Result<Written>,
     ) -> Result<()> {
         use std::io::ErrorKind::{QuotaExceeded, StorageFull};
-        crate::signals::catch(crate::signals::Work::Resumable)?;
+        signals::catch(on_a_stop)?;
         let Written { piles, bytes, resumed, .. } = match work(&self.options()) {
             Err(Error::Io { path, error, .. }) if matches!(error.kind(), StorageFull | QuotaExceeded) => {
                 anyhow::bail!(
-                    "the disk is full: {}: {error}; make room and run the same command again to resume",
-                    path.display()
+                    "the disk is full: {}: {error}; make room and run the same command again{}",
+                    path.display(),
+                    if matches!(on_a_stop, Work::Resumable) { " to resume" } else { "" }
                 )
             }
             outcome => outcome?,

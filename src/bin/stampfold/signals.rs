@@ -27,6 +27,8 @@ pub enum Work {
     Resumable,
     /// A count without a work folder, which may have many gigabytes to delete.
     Temporary,
+    /// A file that is written in one go. Its draft must be deleted.
+    Draft,
 }
 
 /// From now on a signal asks the work to stop.
@@ -34,6 +36,7 @@ pub fn catch(work: Work) -> Result<()> {
     let (farewell, grace) = match work {
         Work::Resumable => ("interrupted; run the same command again to resume", Duration::from_millis(1300)),
         Work::Temporary => ("interrupted; with --work-dir, a count can be resumed", Duration::from_secs(60)),
+        Work::Draft => ("interrupted; no file was made", Duration::from_secs(60)),
     };
     FAREWELL.get_or_init(|| farewell);
     for &signal in STOPPING.iter().filter(|&&signal| !is_ignored(signal)) {

@@ -20,7 +20,7 @@ named_enum! {
 /// Extensions that promise a format.
 const EXTENSIONS: &[&str] = &[
     "fold", "npy", "txt", "svg", "csv", "tsv", "json", "npz", "h5", "parquet", "gz", "bz2", "xz", "zst", "zip", "png",
-    "jpg", "pdf", "eps", "tex",
+    "jpg", "pdf", "eps", "tex", "xlsx", "feather", "arrow", "pkl", "mat", "hdf5",
 ];
 
 /// A warning, if a file's name promises another format than it will have. No format stands for a picture.
@@ -34,7 +34,31 @@ pub fn misleading_name(path: &Path, format: Option<Format>) -> Option<String> {
     };
     let found = path.extension()?.to_string_lossy().to_ascii_lowercase();
     let is_misleading = found != extension && EXTENSIONS.contains(&found.as_str());
-    is_misleading.then(|| format!("{} is named as .{found}, but its format is {name} (.{extension})", path.display()))
+    let advice = format.map(|_| way_to_make(&found)).unwrap_or_default();
+    is_misleading
+        .then(|| format!("{} is named as .{found}, but its format is {name} (.{extension}){advice}", path.display()))
+}
+
+fn way_to_make(extension: &str) -> String {
+    let by_pandas =
+        |method| format!("; to make one, write a .csv with --with, and call pandas.read_csv(FILE).{method}(NAME)");
+    match extension {
+        "csv" | "tsv" => "; a table needs values, as in --with width".into(),
+        "parquet" => by_pandas("to_parquet"),
+        "feather" | "arrow" => by_pandas("to_feather"),
+        "xlsx" => by_pandas("to_excel"),
+        "json" => by_pandas("to_json"),
+        "pkl" => by_pandas("to_pickle"),
+        "npz" | "h5" | "hdf5" | "mat" => "; to make one, write .npy, and save numpy.load(FILE) from Python".into(),
+        "gz" | "bz2" | "xz" | "zst" | "zip" => "; to make one, pipe standard output into the compressor".into(),
+        _ => String::new(),
+    }
+}
+
+/// What parts the columns of a table with this name, if it is a table's.
+pub(crate) fn table_separator(path: &Path) -> Option<u8> {
+    let extension = path.extension()?.to_ascii_lowercase();
+    [("tsv", b'\t'), ("csv", b',')].into_iter().find(|(known, _)| extension == *known).map(|(_, separator)| separator)
 }
 
 impl Format {

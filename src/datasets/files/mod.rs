@@ -10,10 +10,12 @@ mod questions;
 pub(super) mod record_check;
 mod scan;
 
+pub(crate) use format::table_separator;
 pub use format::{Format, misleading_name};
 pub(crate) use header::{HEADER_BYTES, Header};
 pub(crate) use identity::Identity;
 pub(crate) use medium::{Medium, check_length};
+pub(crate) use npy::header as npy_header;
 pub(crate) use pile_file::FoldFile;
 pub use pile_file::{Label, PileFile};
 pub use questions::Bookmark;

@@ -131,7 +131,7 @@ impl Source for Scan<'_> {
         let Self { file, range, running } = self;
         let backend = options.kernel.backend()?;
         let most_piles = (READ_BYTES / file.record_bytes().max(1)).min(match demand {
-            Demand::Stream(form) => OUTPUT_BYTES / form.style.most_bytes(file.n),
+            Demand::Stream(form) => OUTPUT_BYTES / form.most_bytes(file.n),
             Demand::Tally(question) => question.most_job_piles().try_into().unwrap_or(usize::MAX),
             Demand::Rows => usize::MAX,
         });

@@ -1,6 +1,7 @@
 //! One machine makes one file.
 
 use super::staging::{Opening, Staging};
+use super::streamed::{self, Contents};
 use super::{JobRecords, MAX_JOBS, SizedJob, sized_jobs};
 use super::{Written, size, writer};
 use crate::base::builders::builders;
@@ -13,6 +14,7 @@ use crate::forest::Sizer;
 use crate::jobs::ordered;
 use crate::jobs::{Expander, Options};
 use crate::listing::{Listing, Route};
+use crate::statistics::Statistic;
 use std::fs::File;
 use std::path::Path;
 
@@ -28,7 +30,7 @@ const JOBS_EACH: u64 = 32;
 /// Writes of this size get large pages in the cache, which `copy_file_range` does not, and so large requests to the disk.
 const COPY_BYTES: usize = 4 << 20;
 
-/// How [`Listing::generate`] makes its file. Only `format` changes the bytes.
+/// How [`Listing::generate`] makes its file. Only `format`, `values` and `inverse` change the bytes.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct GenerateSettings {
@@ -42,6 +44,11 @@ pub struct GenerateSettings {
     pub plain_writes: bool,
     /// Replace an existing output.
     pub force: bool,
+    /// Write a table with these beside each pile, as [`Output::with_values`](crate::Output::with_values) does. For the
+    /// name `.csv`, commas part its columns. A table is written in one go, and is not resumed.
+    pub values: Vec<Statistic>,
+    /// Write each pile's inverse, to an array or a text. That is not resumed either.
+    pub inverse: bool,
 }
 
 builders!(impl GenerateSettings {
@@ -50,6 +57,8 @@ builders!(impl GenerateSettings {
     with_direct => direct: bool,
     with_plain_writes => plain_writes: bool,
     with_force => force: bool,
+    with_values => values: &[Statistic],
+    with_inverse => inverse: bool,
 });
 
 impl Listing {
@@ -64,6 +73,9 @@ impl Listing {
         options: &Options,
     ) -> Result<Written> {
         let output = output.as_ref();
+        if !settings.values.is_empty() || settings.inverse {
+            return self.generate_in_one_go(output, settings, options);
+        }
         let format = settings.format.unwrap_or(Format::for_path(output));
         if format == Format::Packed && (!self.conditions.is_empty() || self.is_in_any_order()) {
             let cause = "its header would claim a stretch of the whole listing";
@@ -87,6 +99,15 @@ impl Listing {
                 if settings.direct { run.write_direct(&jobs, staging) } else { run.write_job_files(&jobs, staging) }
             }),
         }
+    }
+
+    fn generate_in_one_go(&self, output: &Path, settings: &GenerateSettings, options: &Options) -> Result<Written> {
+        let least_piles = match self.search(true, options)? {
+            Some(search) => self.refuse_if_hopeless(Some(&search), search.forecast.seconds).map(|()| 0)?,
+            None => size::of(self, &mut options.sizer(self.family)?, options)?.records,
+        };
+        let contents = Contents { kind: self.family.kind, n: self.family.n, least_piles };
+        streamed::write(output, settings, contents, |style, out| self.send(style, out, options))
     }
 }
 

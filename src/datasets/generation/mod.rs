@@ -10,6 +10,7 @@ mod searched;
 pub(super) mod size;
 mod sized_jobs;
 pub(super) mod staging;
+mod streamed;
 pub(super) mod writer;
 
 pub use generate::GenerateSettings;

@@ -30,7 +30,7 @@ pub(super) fn write(mut search: Search, format: Format, staging: &mut Staging, o
     staging.begin(options.monitor)?;
 
     let mut sizer = None;
-    let form = Form { style: format.encoding().into(), is_inverse: false };
+    let form = Form::plain(format.encoding().into());
     let written = flow::each_piece(&search, &[], u64::MAX, form, options, &mut |piece| {
         if piece.records.is_empty() {
             return Ok(());

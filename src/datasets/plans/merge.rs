@@ -181,7 +181,7 @@ impl Plan {
     fn append_part(&self, job: usize, header: Header, staging: &Staging, options: &Options) -> Result<u64> {
         let mut offset = staging.end();
         let mut sum = checksum::running();
-        let form = Form { style: self.manifest.format.encoding().into(), is_inverse: false };
+        let form = Form::plain(self.manifest.format.encoding().into());
         let file = &self.manifest.part_file(job, header);
         let part = Scan { file, range: 0..header.count, running: &mut Running::default() };
         flow::each_piece(part, &[], u64::MAX, form, options, &mut |piece| {

@@ -1,4 +1,4 @@
-use crate::args::{Picking, Styling, number};
+use crate::args::{Picking, Styling, Values, number};
 use crate::input::{self, Notation};
 use crate::runtime::Runtime;
 use anyhow::Result;
@@ -26,13 +26,16 @@ pub struct Cat {
     styling: Styling,
 
     #[command(flatten)]
+    values: Values,
+
+    #[command(flatten)]
     notation: Notation,
 }
 
 impl Cat {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let reader = input::reader(Some(&self.file), &self.notation.conventions())?;
-        runtime.stream("read", &self.styling, |out, options| {
+        runtime.stream("read", &self.styling, &self.values, |out, options| {
             reader.send(&self.picking.conditions, self.from, self.limit, self.styling.format, out, options)
         })
     }

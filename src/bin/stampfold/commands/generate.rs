@@ -1,5 +1,6 @@
-use crate::args::{Expansion, KindAndOrder, Ordering, Picking, Slice, number, one_of};
+use crate::args::{Expansion, KindAndOrder, Ordering, Picking, Slice, Values, number, one_of};
 use crate::runtime::Runtime;
+use crate::signals::Work;
 use anyhow::Result;
 use stampfold::{Format, GenerateSettings};
 use std::path::PathBuf;
@@ -23,6 +24,9 @@ pub struct Generate {
 
     #[command(flatten)]
     ordering: Ordering,
+
+    #[command(flatten)]
+    values: Values,
 
     /// The file's format [default: npy for .npy, text for .txt, else packed]
     #[arg(long, value_parser = one_of(Format::ALL))]
@@ -50,7 +54,9 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        super::check_dataset_name(&self.output, self.format.unwrap_or(Format::for_path(&self.output)), "list")?;
+        let is_a_table = !self.values.statistics.is_empty();
+        let format = self.format.unwrap_or(Format::for_path(&self.output));
+        super::check_dataset_name(&self.output, Some(format).filter(|_| !is_a_table), "list")?;
         let listing = self.slice.in_order(&self.piles, &self.picking.conditions, &self.ordering, &runtime.options())?;
         let mut settings = GenerateSettings::default();
         settings.format = self.format;
@@ -58,7 +64,8 @@ impl Generate {
         settings.direct = self.direct;
         settings.plain_writes = self.no_mmap;
         settings.force = self.force;
-        runtime.write_resumably(&self.output, |options| {
+        settings.values = self.values.statistics;
+        runtime.write(&self.output, if is_a_table { Work::Draft } else { Work::Resumable }, |options| {
             listing.generate(&self.output, &settings, &self.expansion.apply(options))
         })
     }

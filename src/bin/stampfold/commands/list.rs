@@ -1,4 +1,4 @@
-use crate::args::{Choice, KindAndOrder, Ordering, Picking, Slice, Styling, algorithm};
+use crate::args::{Choice, KindAndOrder, Ordering, Picking, Slice, Styling, Values, algorithm};
 use crate::runtime::Runtime;
 use anyhow::Result;
 use clap::Args;
@@ -23,6 +23,9 @@ pub struct List {
     #[command(flatten)]
     styling: Styling,
 
+    #[command(flatten)]
+    values: Values,
+
     /// The kernel, the paper's GenR in the same jobs, or its GenI on one thread; all give the same bytes
     #[arg(long, default_value = "fast", value_parser = algorithm(false))]
     algorithm: Choice,
@@ -32,7 +35,7 @@ impl List {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let listing = self.slice.in_order(&self.piles, &self.picking.conditions, &self.ordering, &runtime.options())?;
         let style = self.styling.format;
-        runtime.stream("listed", &self.styling, |out, options| match self.algorithm {
+        runtime.stream("listed", &self.styling, &self.values, |out, options| match self.algorithm {
             None => listing.send(style, out, options),
             Some(Algorithm::GenI) => listing.send_plainly(Algorithm::GenI, style, out, options),
             Some(algorithm) => listing.send(style, out, &options.with_algorithm(algorithm)),

@@ -1,4 +1,5 @@
 use crate::runtime::Runtime;
+use crate::signals::Work;
 use anyhow::Result;
 use stampfold::{Format, MergeSettings, Plan};
 use std::path::PathBuf;
@@ -29,8 +30,8 @@ impl Merge {
         let settings = MergeSettings::default().with_keep_parts(self.keep_parts).with_force(self.force);
         // The library refuses a name that promises another of its own formats.
         if Format::for_path(&self.output) == Format::Packed {
-            super::check_dataset_name(&self.output, plan.format(), "cat")?;
+            super::check_dataset_name(&self.output, Some(plan.format()), "cat")?;
         }
-        runtime.write_resumably(&self.output, |options| plan.merge(&self.output, &settings, options))
+        runtime.write(&self.output, Work::Resumable, |options| plan.merge(&self.output, &settings, options))
     }
 }

@@ -25,13 +25,15 @@ use anyhow::{Result, ensure};
 use stampfold::Format;
 use std::path::Path;
 
-/// Refuses standard output as the name of a dataset, and warns of a name that promises another format.
-fn check_dataset_name(path: &Path, format: Format, streaming_command: &str) -> Result<()> {
+/// Refuses standard output as the name of a dataset, and warns of a name that promises another format than the one given.
+fn check_dataset_name(path: &Path, format: Option<Format>, streaming_command: &str) -> Result<()> {
     ensure!(
         !crate::output::is_standard(path),
         "a dataset needs a file; `stampfold {streaming_command}` writes to standard output"
     );
-    crate::output::warn_of_name(path, Some(format));
+    if format.is_some() {
+        crate::output::warn_of_name(path, format);
+    }
     Ok(())
 }
 

@@ -26,7 +26,7 @@ pub struct Work {
 impl Work {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let settings = WorkSettings::default().with_plain_writes(self.no_mmap);
-        runtime.write_resumably(&self.dir, |options| {
+        runtime.write(&self.dir, crate::signals::Work::Resumable, |options| {
             Plan::open(&self.dir)?.work(self.shard, &settings, &self.expansion.apply(options))
         })
     }

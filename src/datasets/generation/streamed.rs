@@ -1,0 +1,90 @@
+//! Files that are written in one go: samples, and tables. Each appears only when it is whole, but none is resumed.
+
+use super::{GenerateSettings, Written, size};
+use crate::base::error::{At, Error, Result};
+use crate::base::sys::{self, Draft};
+use crate::datasets::files::{Format, misleading_name, npy_header, table_separator};
+use crate::flow::{Output, Style};
+use crate::forest::Ranker;
+use crate::jobs::Options;
+use crate::pile::Kind;
+use crate::statistics::Conditions;
+use std::io::Write;
+use std::path::Path;
+
+/// What is known of the piles before they are sent.
+pub(super) struct Contents {
+    pub kind: Kind,
+    pub n: usize,
+    pub least_piles: u128,
+}
+
+pub(super) fn write(
+    name: &Path,
+    settings: &GenerateSettings,
+    Contents { kind, n, least_piles }: Contents,
+    send: impl FnOnce(Style, &mut Output) -> Result<u64>,
+) -> Result<Written> {
+    let format = format_of(name, settings)?;
+    let style = format.encoding().into();
+    let path = sys::output_behind(name)?;
+    sys::check_output(&path, settings.force)?;
+    let folder = sys::folder_of(&path);
+    // What a killed run left would take the room.
+    let own_name = path.file_name().unwrap_or_default().to_string_lossy();
+    sys::remove_drafts(folder, |target| (target == own_name).then_some(false))?;
+    size::require_space(folder, &path, format.file_bytes(n, least_piles), false)?;
+
+    let draft = Draft::new(&path)?;
+    let mut out = Output::to(draft.file()).with_inverse(settings.inverse).with_values(&settings.values);
+    out.separator = table_separator(name).unwrap_or(b'\t');
+    out.form(style)?.question(Some(kind), n, Conditions::NONE)?;
+    out.write_all(&vec![0; format.data_offset() as usize]).at(&path)?;
+    let piles = send(style, &mut out).map_err(|error| match error {
+        Error::Output(error) => Error::Io { path: path.clone(), error },
+        other => other,
+    })?;
+    drop(out);
+    if format == Format::Npy {
+        sys::write_at(draft.file(), 0, &npy_header(piles, n)).at(&path)?;
+    }
+    let bytes = draft.file().metadata().at(&path)?.len();
+    if draft.publish(settings.force)? { Ok(Written { piles, bytes, resumed: 0 }) } else { Err(Error::Exists(path)) }
+}
+
+/// An array or a text. A name that promises anything else is refused.
+fn format_of(name: &Path, settings: &GenerateSettings) -> Result<Format> {
+    let is_a_table = !settings.values.is_empty();
+    let by_name = Format::for_path(name);
+    let is_named_packed = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fold"));
+    match settings.format.unwrap_or(if by_name == Format::Packed && !is_named_packed { Format::Text } else { by_name })
+    {
+        Format::Packed | Format::Npy if is_a_table => {
+            Err(Error::Invalid(format!("{} cannot hold values beside its piles; write .tsv or .csv", name.display())))
+        }
+        Format::Packed => Err(Error::Invalid(
+            "a .fold file holds a stretch of a listing, and these piles are none; write .npy or .txt".into(),
+        )),
+        Format::Text if is_a_table && table_separator(name).is_some() => Ok(Format::Text),
+        format => misleading_name(name, Some(format)).map_or(Ok(format), |cause| Err(Error::Invalid(cause))),
+    }
+}
+
+impl Ranker {
+    /// Writes the first `count` piles of [`samples`](Self::samples) to a file, which appears only when it is whole and
+    /// synced. It is an array for `.npy`, a table if the settings have [values](GenerateSettings::values), and else text.
+    pub fn generate_samples(
+        self,
+        seed: u64,
+        count: u64,
+        output: impl AsRef<Path>,
+        settings: &GenerateSettings,
+        options: &Options,
+    ) -> Result<Written> {
+        let family = self.family;
+        let contents = Contents { kind: family.kind, n: family.n, least_piles: count.into() };
+        write(output.as_ref(), settings, contents, |style, out| {
+            self.fill(options)?.send_samples(seed, count, style, out, options).map(|()| count)
+        })
+    }
+}
