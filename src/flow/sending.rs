@@ -10,7 +10,7 @@ use crate::base::records::Records;
 use crate::jobs::Options;
 use crate::pile::Kind;
 use crate::pile::codec::Codec;
-use crate::statistics::{Columns, Condition, Conditions, Question, Sieve};
+use crate::statistics::{Condition, Conditions, Question, Sieve};
 use std::io::Write;
 use std::ops::ControlFlow;
 
@@ -89,8 +89,7 @@ pub(crate) fn each_piece(
             question,
             doubts_arches: form.style == Style::Arches && !pedigree.is_closed(),
             codec: Codec::new(n, backend),
-            table: (!form.beside.is_empty())
-                .then(|| TableWriter::new(&form.beside, Columns::new(question.kind, n, backend), n)),
+            table: (!form.beside.is_empty()).then(|| TableWriter::new(&form.beside, question.kind, n, backend)),
             sieve: Sieve::new(question.conditions, question.kind, n, backend),
             kept: Records::default(),
             options,

@@ -2,7 +2,8 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
-use crate::base::simd::{put, window};
+use crate::base::simd::{Backend, put, vectorised};
+use crate::pile::Kind;
 use crate::statistics::{BLOCK, Columns, Statistic, Subject, Values};
 use std::sync::LazyLock;
 
@@ -73,58 +74,104 @@ impl Beside {
 }
 
 /// One thread's means to write the lines of a table, a block at a time.
+///
+/// The cells of each pile are gathered in a slot of its own, a column at a time, and then put behind its stamps. Each
+/// store may go past its cell, and is written over by the next.
 pub(super) struct TableWriter {
-    separator: u8,
+    beside: Beside,
     columns: Columns,
     n: usize,
-    added_bytes: usize,
-    values: Vec<(Statistic, Values)>,
+    backend: Backend,
+    values: Box<Values>,
+    slot_bytes: usize,
+    slots: Vec<u8>,
+    /// Where the next cell of each pile goes.
+    ends: [usize; BLOCK],
 }
 
 impl TableWriter {
-    pub fn new(beside: &Beside, columns: Columns, n: usize) -> Self {
-        let values = beside.statistics().map(|statistic| (statistic, [0; BLOCK])).collect();
-        Self { separator: beside.separator, columns, n, added_bytes: beside.most_bytes(n), values }
+    pub fn new(beside: &Beside, kind: Option<Kind>, n: usize, backend: Backend) -> Self {
+        let slot_bytes = (beside.most_bytes(n) + 8).next_multiple_of(32);
+        Self {
+            beside: *beside,
+            columns: Columns::new(kind, n, backend),
+            n,
+            backend,
+            values: Box::new([0; _]),
+            slot_bytes,
+            slots: vec![0; BLOCK * slot_bytes],
+            ends: [0; _],
+        }
     }
 
     /// Appends the lines of up to a block of rows. `bare` has their lines without values, which are of one length.
     pub fn add_block(&mut self, rows: &[u8], count: usize, bare: &Records, out: &mut Records) {
-        self.columns.load(rows, count);
-        for (statistic, values) in &mut self.values {
-            self.columns.measure(*statistic, values);
-        }
-        let line_bytes = bare.len() / count;
-        let bare = bare.padded();
-        let (digits, letters) = (&*DIGITS, &*LETTERS);
-        let creases = self.n - 1;
-        // Each store may go past its cell, and is written over by the next.
-        out.extend_up_to(count * (line_bytes + self.added_bytes), |room| {
-            let mut end = 0;
-            for pile in 0..count {
-                for at in (0..line_bytes).step_by(64) {
-                    put::<64>(room, end + at, *window(bare, pile * line_bytes + at));
-                }
-                end += line_bytes - 1;
-                for (statistic, values) in &self.values {
-                    let value = values[pile % BLOCK];
-                    if statistic.is_word() {
-                        room[end] = self.separator;
-                        let mut bits = value.unbounded_shl(64 - creases as u32);
-                        for at in (0..creases).step_by(8) {
-                            put(room, end + 1 + at, letters[(bits >> 56) as usize]);
-                            bits <<= 8;
-                        }
-                        end += 1 + creases;
-                    } else {
-                        let digits = digits[value as usize];
-                        put(room, end, (digits << 8 | u64::from(self.separator)).to_le_bytes());
-                        end += 1 + (digits >> 56) as usize;
-                    }
-                }
-                room[end] = b'\n';
-                end += 1;
+        let Self { beside, columns, values, slots, ends, slot_bytes, .. } = self;
+        columns.load(rows, count);
+        *ends = std::array::from_fn(|pile| pile * *slot_bytes);
+        for statistic in beside.statistics() {
+            columns.measure(statistic, values);
+            if statistic.is_word() {
+                add_words(values, self.n - 1, beside.separator, slots, &mut ends[..count]);
+            } else {
+                add_numbers(values, beside.separator, slots, &mut ends[..count]);
             }
-            end
+        }
+
+        let line_bytes = bare.len() / count;
+        let (bare, slot_bytes, ends) = (bare.padded(), *slot_bytes, &ends[..count]);
+        out.extend_up_to(count * (line_bytes + slot_bytes), |room| {
+            vectorised!(self.backend, {
+                // The usual sizes are constants, so that the copies need no loops.
+                if line_bytes <= 64 && slot_bytes == 32 {
+                    join(bare, line_bytes, 64, slots, 32, ends, room)
+                } else {
+                    join(bare, line_bytes, line_bytes, slots, slot_bytes, ends, room)
+                }
+            })
         });
     }
+}
+
+fn add_numbers(values: &Values, separator: u8, slots: &mut [u8], ends: &mut [usize]) {
+    let table = &*DIGITS;
+    for (end, &value) in ends.iter_mut().zip(values) {
+        let digits = table[value as usize];
+        put(slots, *end, (digits << 8 | u64::from(separator)).to_le_bytes());
+        *end += 1 + (digits >> 56) as usize;
+    }
+}
+
+fn add_words(values: &Values, creases: usize, separator: u8, slots: &mut [u8], ends: &mut [usize]) {
+    let table = &*LETTERS;
+    for first in (0..creases).step_by(8) {
+        for (&end, &value) in ends.iter().zip(values) {
+            put(slots, end + 1 + first, table[(value << (64 - creases + first) >> 56) as usize]);
+        }
+    }
+    for end in ends {
+        slots[*end] = separator;
+        *end += 1 + creases;
+    }
+}
+
+/// Writes each line, with its cells in place of its line feed, and returns their length. It copies `copied` bytes of each.
+#[inline(always)]
+fn join(
+    lines: &[u8],
+    line_bytes: usize,
+    copied: usize,
+    slots: &[u8],
+    slot_bytes: usize,
+    ends: &[usize],
+    room: &mut [u8],
+) -> usize {
+    let mut len = 0;
+    for (pile, (slot, end)) in slots.chunks_exact(slot_bytes).zip(ends).enumerate() {
+        room[len..][..copied].copy_from_slice(&lines[pile * line_bytes..][..copied]);
+        room[len + line_bytes - 1..][..slot_bytes].copy_from_slice(slot);
+        len += line_bytes + end - pile * slot_bytes;
+        room[len - 1] = b'\n';
+    }
+    len
 }

@@ -37,6 +37,10 @@ impl<'a> ArchLines<'a> {
         }
     }
 
+    pub fn is_a_table(&self) -> bool {
+        self.column.is_some()
+    }
+
     /// As `Text::next`.
     pub fn next(&mut self, may_wait: impl Fn() -> bool) -> io::Result<Option<(u64, Item)>> {
         loop {

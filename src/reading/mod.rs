@@ -72,7 +72,7 @@ pub struct PileReader<'a> {
     name: String,
     source: Items<'a>,
     conventions: Conventions,
-    /// Whether it has no bytes or no records at all.
+    /// Whether it has no bytes or no records at all, or is only the header of a table.
     is_empty: bool,
     /// The first pile of the next block, with its line.
     held: Option<(u64, Pile)>,
@@ -271,6 +271,11 @@ impl<'a> PileReader<'a> {
             Some(error) => Err(error).inspect_err(|_| self.has_data = true),
             None if std::mem::replace(&mut self.has_data, true) => Ok(Next::End),
             None => {
+                self.is_empty |= match &self.source {
+                    Items::Text(text, _) => text.is_a_table(),
+                    Items::Arches(lines, _) => lines.is_a_table(),
+                    Items::Records { .. } => false,
+                };
                 let is_text = !matches!(self.source, Items::Records { .. }) && !self.is_empty;
                 let cause =
                     format!("it holds no piles{}", if is_text { ", and is not a stampfold dataset" } else { "" });

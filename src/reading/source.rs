@@ -82,7 +82,10 @@ impl<'a> Lines<'a> {
     fn next_block(&mut self, may_wait: bool, options: &Options) -> Result<Next<Block>> {
         while self.seen < self.wanted.end || self.n.is_none() {
             self.fault.take().map_or(options.monitor.check(), Err)?;
-            let next = if self.reader.is_empty { Next::End } else { self.reader.read_block(may_wait)? };
+            let next = match self.reader.read_block(may_wait) {
+                Err(Error::BadInput { .. }) if self.reader.is_empty => Next::End,
+                next => next?,
+            };
             let mut block = match next {
                 Next::Job(block) => block,
                 Next::End if self.wanted.start >= self.seen.max(1) => {

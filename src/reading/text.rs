@@ -65,6 +65,10 @@ impl<'a> Text<'a> {
         }
     }
 
+    pub fn is_a_table(&self) -> bool {
+        self.table_name.is_some()
+    }
+
     /// Returns None at the end. Before a read that could wait, it asks `may_wait`, and returns `Item::Later` if not.
     #[inline]
     pub fn next(&mut self, may_wait: impl Fn() -> bool) -> io::Result<Option<(u64, Item)>> {

@@ -2,9 +2,8 @@
 
 use super::staging::{Opening, Staging};
 use super::streamed::{self, Contents};
+use super::{GenerateSettings, Written, size, writer};
 use super::{JobRecords, MAX_JOBS, SizedJob, sized_jobs};
-use super::{Written, size, writer};
-use crate::base::builders::builders;
 use crate::base::checksum;
 use crate::base::error::{At, Error, Result};
 use crate::base::sys;
@@ -14,7 +13,6 @@ use crate::forest::Sizer;
 use crate::jobs::ordered;
 use crate::jobs::{Expander, Options};
 use crate::listing::{Listing, Route};
-use crate::statistics::Statistic;
 use std::fs::File;
 use std::path::Path;
 
@@ -29,37 +27,6 @@ const JOBS_EACH: u64 = 32;
 
 /// Writes of this size get large pages in the cache, which `copy_file_range` does not, and so large requests to the disk.
 const COPY_BYTES: usize = 4 << 20;
-
-/// How [`Listing::generate`] makes its file. Only `format`, `values` and `inverse` change the bytes.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct GenerateSettings {
-    /// By default, [`Format::for_path`] of the output.
-    pub format: Option<Format>,
-    /// Cut the tree into jobs at this level, from 0. A subtree that is too large for one job is cut deeper.
-    pub split_level: Option<usize>,
-    /// Write each job into its own range of the output, instead of into a job file that is then appended.
-    pub direct: bool,
-    /// Use `write` calls instead of mappings.
-    pub plain_writes: bool,
-    /// Replace an existing output.
-    pub force: bool,
-    /// Write a table with these beside each pile, as [`Output::with_values`](crate::Output::with_values) does. For the
-    /// name `.csv`, commas part its columns. A table is written in one go, and is not resumed.
-    pub values: Vec<Statistic>,
-    /// Write each pile's inverse, to an array or a text. That is not resumed either.
-    pub inverse: bool,
-}
-
-builders!(impl GenerateSettings {
-    with_format => format: Format,
-    with_split_level => split_level: usize,
-    with_direct => direct: bool,
-    with_plain_writes => plain_writes: bool,
-    with_force => force: bool,
-    with_values => values: &[Statistic],
-    with_inverse => inverse: bool,
-});
 
 impl Listing {
     /// Writes the listing to a file, which appears only when it is whole and synced.

@@ -7,14 +7,15 @@ mod generate;
 mod job_records;
 pub(super) mod progress;
 mod searched;
+mod settings;
 pub(super) mod size;
 mod sized_jobs;
 pub(super) mod staging;
 mod streamed;
 pub(super) mod writer;
 
-pub use generate::GenerateSettings;
 pub(super) use job_records::JobRecords;
+pub use settings::GenerateSettings;
 pub(super) use sized_jobs::{MAX_JOBS, SizedJob, sized_jobs};
 
 /// What a call left on disk.
