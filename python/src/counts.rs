@@ -1,9 +1,10 @@
 //! Counts and sequences.
 
-use crate::errors::named;
+use crate::errors::{exception, named};
 use crate::runner::{Counting, Runner, count_settings};
+use crate::statistics::{Table, all_named, table};
 use pyo3::prelude::*;
-use stampfold::Sequence;
+use stampfold::{Counter, Sequence};
 
 #[pyfunction]
 pub fn count(
@@ -18,6 +19,50 @@ pub fn count(
     let up_to = up_to.map(named).transpose()?;
     let settings = count_settings(counting)?;
     runner.run(py, |options| stampfold::count(kind, n, up_to, &settings, options))
+}
+
+/// Kind, orders, equivalence and conditions.
+type Range = (String, Vec<usize>, Option<String>, Vec<String>);
+
+fn counter_over((kind, orders, up_to, conditions): Range, by: &[String]) -> PyResult<Counter> {
+    let up_to = up_to.as_deref().map(named).transpose()?;
+    Counter::over_orders(named(&kind)?, orders, up_to, &all_named(&conditions)?, &all_named(by)?).map_err(exception)
+}
+
+#[pyfunction]
+pub fn count_orders(py: Python, range: Range, counting: Counting, runner: &Runner) -> PyResult<Vec<(usize, u128)>> {
+    let counter = counter_over(range, &[])?;
+    let settings = count_settings(counting)?;
+    let mut counts = Vec::new();
+    let keep = |n, count| {
+        counts.push((n, count));
+        Ok(())
+    };
+    runner.run(py, |options| counter.run(&settings, options, keep)).map(|()| counts)
+}
+
+#[pyfunction]
+pub fn tally_orders<'py>(
+    py: Python<'py>,
+    range: Range,
+    by: Vec<String>,
+    counting: Counting,
+    runner: &Runner,
+) -> PyResult<Vec<(usize, Table<'py>)>> {
+    let counter = counter_over(range, &by)?;
+    let settings = count_settings(counting)?;
+    let mut tallies = Vec::new();
+    let keep = |tally| {
+        tallies.push(tally);
+        Ok(())
+    };
+    runner.run(py, |options| counter.run_tally(&settings, options, keep))?;
+    Ok(tallies.iter().map(|tally| (tally.n(), table(py, tally))).collect())
+}
+
+#[pyfunction]
+pub fn row_of(sequence: &str, index: usize) -> PyResult<Option<usize>> {
+    Ok(named::<Sequence>(sequence)?.row_of(index))
 }
 
 #[pyfunction]

@@ -14,7 +14,7 @@ mod statistics;
 #[pyo3::pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
-    use crate::counts::{count, sequences, terms};
+    use crate::counts::{count, count_orders, row_of, sequences, tally_orders, terms};
     #[pymodule_export]
     use crate::files::{Bookmark, File, read, verify};
     #[pymodule_export]
@@ -28,7 +28,7 @@ mod native {
     #[pymodule_export]
     use crate::runner::{Runner, available_memory};
     #[pymodule_export]
-    use crate::statistics::{catalogue, invert, judge, measure, transpose};
+    use crate::statistics::{catalogue, invert, judge, measure, text, transpose};
 
     #[pymodule_export]
     const MAX_ORDER: usize = stampfold::MAX_ORDER;

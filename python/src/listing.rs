@@ -144,10 +144,20 @@ impl Listing {
         self.run(py, runner, |listing, options| Ok(Batches(listing.batches(options)?.unwatched())))
     }
 
-    fn generate(&self, py: Python, path: PathBuf, format: Option<&str>, force: bool, runner: &Runner) -> PyResult<u64> {
-        let mut settings = GenerateSettings::default().with_force(force);
+    fn generate(
+        &self,
+        py: Python,
+        path: PathBuf,
+        format: Option<&str>,
+        values: Vec<String>,
+        force: bool,
+        runner: &Runner,
+    ) -> PyResult<u64> {
+        let mut settings = GenerateSettings::default().with_force(force).with_values(&all_named(&values)?);
         settings.format = format.map(named).transpose()?;
-        crate::errors::warn_of_name(py, &path, Some(settings.format.unwrap_or(Format::for_path(&path))))?;
+        if values.is_empty() {
+            crate::errors::warn_of_name(py, &path, Some(settings.format.unwrap_or(Format::for_path(&path))))?;
+        }
         self.run(py, runner, |listing, options| Ok(listing.generate(path, &settings, options)?.piles))
     }
 }

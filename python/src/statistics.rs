@@ -4,7 +4,7 @@ use crate::errors::{exception, named};
 use crate::runner::Runner;
 use numpy::{PyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use stampfold::{Array, Condition, Statistic, Tally};
+use stampfold::{Array, Condition, Output, Statistic, Style, Tally};
 use std::str::FromStr;
 
 /// The names, the values of all rows one after another, and the counts.
@@ -59,6 +59,15 @@ pub fn judge(
     let array = array(&rows, kind)?;
     let verdicts = verdicts.as_slice_mut()?;
     runner.run(py, |options| array.judge(&conditions, verdicts, options))
+}
+
+/// A line for each row.
+#[pyfunction]
+pub fn text(py: Python, rows: PyReadonlyArray2<u8>, runner: &Runner) -> PyResult<String> {
+    let array = array(&rows, None)?;
+    let mut text = Vec::new();
+    runner.run(py, |options| array.send(Style::Text, &mut Output::to(&mut text), options))?;
+    Ok(String::from_utf8(text).expect("piles are written in digits"))
 }
 
 #[pyfunction]

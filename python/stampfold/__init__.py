@@ -17,7 +17,7 @@ every core. `progress` is True for a bar on standard error, or a function of (st
 
 from . import _native
 from ._arguments import OutOfReachError
-from ._counting import count, sequences, terms
+from ._counting import count, sequences, tally, terms, triangle
 from ._dataset import Dataset, Verified, verify
 from ._dataset import open as open
 from ._drawing import Picture, draw
@@ -35,8 +35,8 @@ from ._pile import (
     step,
 )
 from ._sequence import Piles
-from ._statistics import statistic, statistics
-from ._tally import Tally
+from ._statistics import statistic, statistics, table
+from ._tally import Summary, Tally
 
 __version__ = _native.VERSION
 
@@ -47,6 +47,7 @@ __all__ = [
     "OutOfReachError",
     "Picture",
     "Piles",
+    "Summary",
     "Tally",
     "Verified",
     "arches",
@@ -64,6 +65,9 @@ __all__ = [
     "statistic",
     "statistics",
     "step",
+    "table",
+    "tally",
     "terms",
+    "triangle",
     "verify",
 ]

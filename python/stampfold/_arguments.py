@@ -54,7 +54,9 @@ def rows_of_frame(value: object) -> Iterable[PileLike] | None:
     """The rows of a data frame, or None for anything else. A loop over a frame would give its columns."""
     if not hasattr(value, "columns"):
         return None
-    rows: Iterable[PileLike] = np.asarray(value)
+    frame: Any = value
+    # A table of values has its piles as text, in one column.
+    rows: Iterable[PileLike] = list(frame["pile"]) if "pile" in list(frame.columns) else np.asarray(value)
     return rows
 
 
@@ -74,6 +76,11 @@ def stamps_of(pile: PileLike) -> bytes:
 def without_decimal_point(stamp: SupportsIndex | float) -> Any:
     """`numpy.loadtxt` and pandas often give 4.0 for 4."""
     return int(stamp) if isinstance(stamp, float | np.floating) and stamp.is_integer() else stamp
+
+
+def several(texts: str | Iterable[str]) -> tuple[str, ...]:
+    """A keyword may be given one text, or several."""
+    return (texts,) if isinstance(texts, str) else tuple(texts)
 
 
 def names_of(statistics: tuple[str, ...]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, NamedTuple, SupportsIndex
 from weakref import WeakValueDictionary
@@ -22,6 +22,7 @@ from ._arguments import (
     names_of,
     runner,
     running,
+    several,
     whole,
 )
 from ._counting import count
@@ -219,8 +220,9 @@ class Listing(Piles):
     def where(self, *conditions: str) -> Self:
         """The piles that meet all the conditions, as a filtered listing.
 
-        A condition is a statistic, one of = != < <= > >=, and a number or another statistic. `creases` is compared with
-        a pattern of M, V and ?. "avoids=231" keeps the piles without that pattern. Rare piles are found by a search.
+        A condition compares a statistic with a number, another statistic or n, as in "first<last", "last>=n-2" and
+        "2<=descents<5". `creases` takes a pattern of M, V and ?, as in "creases=M^4(V?)*". "avoids=231" keeps the piles
+        without that pattern. Rare piles are found by a search.
 
         >>> list(sf.Listing("foldings", 4).where("creases=M?M", "first<last"))
         [(1, 2, 3, 4), (3, 1, 2, 4), (1, 3, 4, 2)]
@@ -407,6 +409,7 @@ class Listing(Piles):
         path: Path,
         *,
         format: str | None = None,
+        values: str | Sequence[str] = (),
         force: bool = False,
         threads: Threads = None,
         progress: Progress = False,
@@ -416,8 +419,12 @@ class Listing(Piles):
         After Ctrl-C, a kill or a full disk, the same call goes on where it was. `format` is "packed", "npy" or "text",
         and by default goes by the name: .npy, .txt, or anything else for packed.
 
+        With `values`, it writes those statistics beside each pile, as a .tsv or .csv table. That is not resumed.
+
         >>> sf.Listing("foldings", 10).generate("foldings-10.fold")
         14060
         """
         with running(threads, progress) as runner:
-            return self._engine(runner).generate(path, format, force, runner)
+            return self._engine(runner).generate(
+                path, format, names_of(several(values)) if values else [], force, runner
+            )

@@ -22,6 +22,7 @@ __all__ = [
     "available_memory",
     "catalogue",
     "count",
+    "count_orders",
     "crossing",
     "fault",
     "invert",
@@ -29,9 +30,12 @@ __all__ = [
     "measure",
     "parse",
     "read",
+    "row_of",
     "sequences",
     "step",
+    "tally_orders",
     "terms",
+    "text",
     "transpose",
     "verify",
 ]
@@ -42,6 +46,7 @@ _Rows: TypeAlias = NDArray[np.uint8]
 _Fields: TypeAlias = tuple[str, int, str | None, int, int | None, int | None]
 _Table: TypeAlias = tuple[list[str], NDArray[np.uint64], list[int]]
 _Counting: TypeAlias = tuple[str, int | None, _Path | None, list[tuple[str, _Path]]]
+_Range: TypeAlias = tuple[str, list[int], str | None, Sequence[str]]
 
 MAX_ORDER: int
 MAX_THREADS: int
@@ -91,7 +96,7 @@ class Listing:
     def shard(self, index: int, count: int, runner: Runner) -> _Fields: ...
     def fill(self, rows: _Rows, runner: Runner) -> int: ...
     def batches(self, runner: Runner) -> Batches: ...
-    def generate(self, path: _Path, format: str | None, force: bool, runner: Runner) -> int: ...
+    def generate(self, path: _Path, format: str | None, values: list[str], force: bool, runner: Runner) -> int: ...
 
 @final
 class Bookmark:
@@ -138,3 +143,7 @@ def step(before: bytes, after: bytes) -> tuple[tuple[int, ...], ...] | None: ...
 def terms(sequence: str, to: int, counting: _Counting, runner: Runner) -> list[tuple[int, int]]: ...
 def transpose(rows: _Rows, columns: _Rows) -> None: ...
 def verify(path: _Path, deep: bool, runner: Runner) -> tuple[_Fields, int, bool | None]: ...
+def count_orders(range: _Range, counting: _Counting, runner: Runner) -> list[tuple[int, int]]: ...
+def tally_orders(range: _Range, by: list[str], counting: _Counting, runner: Runner) -> list[tuple[int, _Table]]: ...
+def row_of(sequence: str, index: int) -> int | None: ...
+def text(rows: _Rows, runner: Runner) -> str: ...

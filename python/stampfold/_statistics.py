@@ -9,13 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import MAX_ORDER, PileLike, Threads, rows_of_frame, runner, stamps_of
+from ._arguments import MAX_ORDER, PileLike, Threads, names_of, rows_of_frame, runner, stamps_of
 from ._sequence import Piles, Rows
 from ._tally import in_numpy
+
+# What Python needs for the text of one pile, beside its letters.
+TABLE_BYTES = 100
 
 
 def statistics() -> dict[str, str]:
     """The statistics, each with its meaning. A capital letter in a name stands for a number.
+
+    With "inverse:" before a name, it is that of the inverse pile.
 
     >>> sf.statistics()["short-arches"]
     'arches that pass no stamp'
@@ -50,8 +55,41 @@ def rows_of(piles: Iterable[PileLike]) -> Rows:
 
 
 def measure(name: str, rows: Rows, kind: str | None, threads: Threads) -> NDArray[Any]:
+    return named_measure(name, rows, kind, threads)[1]
+
+
+def named_measure(name: str, rows: Rows, kind: str | None, threads: Threads) -> tuple[str, NDArray[Any]]:
     values = np.empty(len(rows), np.uint64)
-    return in_numpy(_native.measure(name, rows, kind, values, runner(threads)), values, rows.shape[1])
+    name = _native.measure(name, rows, kind, values, runner(threads))
+    return name, in_numpy(name, values, rows.shape[1])
+
+
+def table(piles: Iterable[PileLike], *values: str, closed: bool = False, threads: Threads = None) -> Any:
+    """A `pandas.DataFrame` with a row for each pile: the pile as text, and then the values of some statistics.
+
+    It takes what `statistic` does. Its method `to_parquet` writes Parquet, and any call that takes piles takes it back.
+
+    >>> sf.table(sf.Listing("semi-meanders", 3), "creases", "width")
+        pile creases  width
+    0  1 2 3      MV      0
+    1  3 1 2      MM      1
+    2  3 2 1      VM      0
+    3  2 1 3      VV      1
+    """
+    import pandas
+
+    names = names_of(values)
+    kind = "closed-meanders" if closed else None
+    if isinstance(piles, Piles):
+        kind = kind or piles._known_kind()
+        for name in names:
+            measure(name, np.empty((0, piles.n), np.uint8), kind, threads)
+        piles._require_memory(TABLE_BYTES + 8 * (piles.n + len(names)))
+        rows = piles.to_numpy(threads=threads)
+    else:
+        rows = rows_of(piles if (frame := rows_of_frame(piles)) is None else frame)
+    columns = dict(named_measure(name, rows, kind, threads) for name in names)
+    return pandas.DataFrame({"pile": _native.text(rows, runner(threads)).splitlines(), **columns})
 
 
 def statistic(name: str, piles: PileLike | Iterable[PileLike], *, closed: bool = False, threads: Threads = None) -> Any:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
+from fractions import Fraction
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -31,7 +34,33 @@ def words(values: NDArray[np.uint64], n: int) -> NDArray[np.str_]:
 
 def in_numpy(name: str, values: NDArray[np.uint64], n: int) -> NDArray[Any]:
     """Signed integers, as differences of unsigned ones would wrap round."""
-    return words(values, n) if name == "creases" else values.view(np.int64)
+    return words(values, n) if is_word(name) else values.view(np.int64)
+
+
+def is_word(name: str) -> bool:
+    return name.removeprefix("inverse:") == "creases"
+
+
+class Summary(NamedTuple):
+    """One statistic of some piles. The standard deviation is that of these piles themselves.
+
+    The standard error is that of the mean, if the piles are an independent sample. For one pile it is NaN.
+    """
+
+    total: int
+    least: int
+    greatest: int
+    mean: float
+    standard_deviation: float
+    standard_error: float
+
+
+def summary_of(counts: Counter[int]) -> Summary:
+    total = counts.total()
+    mean = Fraction(sum(value * count for value, count in counts.items()), total)
+    variance = Fraction(sum(value * value * count for value, count in counts.items()), total) - mean * mean
+    error = math.sqrt(variance / (total - 1)) if total > 1 else math.nan
+    return Summary(total, min(counts), max(counts), float(mean), math.sqrt(variance), error)
 
 
 class Tally(dict[Key, int]):
@@ -53,6 +82,44 @@ class Tally(dict[Key, int]):
         lists = [column.tolist() for column in self._columns]
         keys = lists[0] if len(names) == 1 else zip(*lists, strict=True)
         super().__init__(zip(keys, counts, strict=True))
+
+    @classmethod
+    def _of(cls, by: tuple[str, ...], counts: dict[Any, int]) -> Tally:
+        keys = sorted(counts)
+        columns = [[key[nth] for key in keys] for nth in range(len(by))] if len(by) > 1 else [keys]
+        arrays = [
+            np.array(column, str if is_word(name) else np.int64) for name, column in zip(by, columns, strict=True)
+        ]
+        tally = dict.__new__(cls)
+        tally.__setstate__({"_by": by, "_columns": arrays, "_counts": {key: counts[key] for key in keys}})
+        return tally
+
+    def __add__(self, other: Tally) -> Tally:
+        """The tally of the piles of both, which must have the same statistics. `sum` adds many."""
+        if not isinstance(other, Tally):
+            return NotImplemented
+        if self._by != other._by:
+            raise ValueError(f"a tally by {', '.join(self._by)} cannot be added to one by {', '.join(other._by)}")
+        return self._of(self._by, Counter(self) + Counter(other))
+
+    def __radd__(self, zero: int) -> Tally:
+        return self if isinstance(zero, int) and zero == 0 else NotImplemented
+
+    def summary(self) -> dict[Any, Summary]:
+        """The mean and the spread of each statistic, by name, from exact sums. For a range of orders, by n and name.
+
+        >>> descents = sf.Listing("foldings", 4).tally("descents").summary()["descents"]
+        >>> descents.least, descents.greatest, descents.mean
+        (0, 3, 1.5)
+        """
+        if word := next(filter(is_word, self._by), None):
+            raise ValueError(f"{word} is a word and has no mean; mountains counts its M")
+        has_orders = self._by[0] == "n"
+        columns: dict[Any, Counter[int]] = {}
+        for count, *values in zip(self.values(), *(column.tolist() for column in self._columns), strict=True):
+            for name, value in islice(zip(self._by, values, strict=True), has_orders, None):
+                columns.setdefault((values[0], name) if has_orders else name, Counter())[value] += count
+        return {key: summary_of(counts) for key, counts in columns.items()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict.__new__, (type(self),), {**vars(self), "_counts": dict(self)}
@@ -132,3 +199,13 @@ class Tally(dict[Key, int]):
         size = f'width="{left + BAR + LETTER * (len(f"{largest:,}") + 2)}" height="{LINE * (len(rows) + 2)}"'
         opening = f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="monospace" font-size="13">'
         return "".join([opening, '<rect width="100%" height="100%" fill="white"/>', *parts, "</svg>"])
+
+
+def tally_of_orders(tallies: dict[int, Tally]) -> Tally:
+    """One tally, whose first statistic is n."""
+    counts = {
+        (n, *key) if isinstance(key, tuple) else (n, key): count
+        for n, tally in tallies.items()
+        for key, count in tally.items()
+    }
+    return Tally._of(("n", *next(iter(tallies.values())).by), counts)

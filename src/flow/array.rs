@@ -1,8 +1,11 @@
 //! Piles that a caller holds in memory, as rows of one byte a stamp. The Python package keeps its arrays so.
 
 use super::measuring;
+use super::output::Output;
 use super::rows::{Pedigree, Rows, Visit};
+use super::sending::send;
 use super::source::{Chunk, Demand, Source, run_chunks};
+use super::style::Style;
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::Backend;
@@ -109,6 +112,11 @@ impl<'a> Array<'a> {
     /// As `measure`, with whether each row meets some conditions.
     pub fn judge(&self, conditions: &[Condition], verdicts: &mut [bool], options: &Options) -> Result<()> {
         measuring::judge(*self, conditions, verdicts, options)
+    }
+
+    /// As [`Listing::send`](crate::Listing::send).
+    pub fn send(&self, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
+        send(*self, &[], None, style, out, options)
     }
 
     /// Fills `out` with the inverse of each row. The rows must be piles.
