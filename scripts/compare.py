@@ -24,6 +24,7 @@ SECTIONS = [
     "files",
     "meanders",
     "tallies",
+    "tables",
     "searches",
     "counting",
     "triangles",
@@ -214,6 +215,12 @@ class Comparison:
                 ours, theirs = self.medians(shell(self.ours(work)), shell(numpy))
                 seconds = theirs.seconds * self.count(piles) / NUMPY_PILES
                 row("", "", f"NumPy: {seconds:.3g} s", f"{seconds / ours.seconds:.3g} times as fast")
+
+    def tables(self) -> None:
+        for piles in ("foldings 17", "semi-meanders 19"):
+            for values in ("creases,width", "first,descents"):
+                self.slower_by(f"list {piles} --with {values}", f"list {piles}")
+        self.slower_by("list foldings 17 --with creases,width | cat", "list foldings 17 | cat")
 
     def searches(self) -> None:
         output(f"cc -O3 -march=native -o plain_search {shlex.quote(str(ROOT / 'benches/plain_search.c'))}")

@@ -33,7 +33,7 @@ fn check_transcripts(scratch: &Scratch, page: &str) -> usize {
 #[test]
 fn the_transcripts_are_what_the_command_prints() {
     let scratch = Scratch::new();
-    assert_eq!([README, TUTORIAL, STATISTICS, RECIPES].map(|page| check_transcripts(&scratch, page)), [4, 12, 2, 5]);
+    assert_eq!([README, TUTORIAL, STATISTICS, RECIPES].map(|page| check_transcripts(&scratch, page)), [4, 12, 4, 7]);
     assert_eq!(scratch.read("leaflets.svg"), include_bytes!("../../docs/tutorial.svg"));
 }
 

@@ -44,6 +44,7 @@ mod listings;
 mod meanders;
 mod plans;
 mod platforms;
+mod questions;
 mod random_access;
 mod resume;
 mod searches;

@@ -43,11 +43,11 @@ fn a_search_keeps_the_bytes_of_the_filter() {
         THIN,
         "foldings 16 --up-to symmetry --where descents<=2 --where first<last",
         "semi-meanders 17 --where creases=MM??VV??MM??VV?? --where total-width<30",
-        "open-meanders 17 --where inversions<=20",
+        "open-meanders 17 --where inversions<=12",
         "meanders 20 --where width=4 --where place:3<=6",
         "closed-meanders 20 --where width<=8 --where avoids=13254",
     ] {
-        assert!(!scratch.ok(&format!("count {piles} --estimate")).contains("none"), "{piles}");
+        assert!(!scratch.ok(&format!("count {piles} --estimate")).contains("none"), "{piles} is not searched");
         let all = scratch.ok(&format!("list {piles} --algorithm genr"));
         assert!(all.lines().count() > 100, "{piles}");
         assert!(scratch.ok(&format!("list {piles} --threads 5")) == all, "{piles}");

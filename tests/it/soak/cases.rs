@@ -21,6 +21,8 @@ pub const CASES: &[(&str, Case)] = &[
     ("tally", tally),
     ("where", picking),
     ("a search", searching),
+    ("a table", table_of_values),
+    ("a range", range_of_orders),
 ];
 
 fn reference(listing: Listing, style: Style) -> Vec<u8> {
@@ -306,4 +308,47 @@ fn searching(draw: &mut Draw) {
     let shard = |index| format!("{count} --shard {index}/{shards} {}", draw.machine().arguments());
     run_together(&scratch, (0..shards).step_by(2).map(shard).collect(), draw);
     assert_eq!(scratch.ok(&count), format!("{}\n", expected.len()), "{count}");
+}
+
+fn table_of_values(draw: &mut Draw) {
+    let Slice { listing, arguments } = stored_slice(draw);
+    let mut names: Vec<String> = (0..draw.amount(5)).map(|_| draw.statistic(listing)).collect();
+    names.sort();
+    names.dedup();
+    let values: Vec<Statistic> = names.iter().map(|name| name.parse().unwrap()).collect();
+    let mut expected = Vec::new();
+    let mut out = Output::to(&mut expected).with_values(&values);
+    listing.send_plainly(Algorithm::GenI, Style::Text, &mut out, &Options::default()).unwrap();
+    out.finish().unwrap();
+
+    let scratch = Scratch::new();
+    let with = format!("--with {} {}", names.join(","), draw.machine().arguments());
+    assert!(output_of(&scratch, &format!("list {arguments} {with}")) == expected, "{arguments} {with}");
+    scratch.ok(&format!("generate {arguments} {with} -o a.csv"));
+    let closed = if listing.kind() == Kind::ClosedMeanders { "--closed" } else { "" };
+    assert!(output_of(&scratch, &format!("cat a.csv {closed} {with}")) == expected, "{arguments} {with}");
+
+    if let Some(&number) = values.iter().find(|it| it.word(0, 1).is_none()) {
+        let all = listing.piles().unwrap().map(|pile| crate::tallies::value_in(listing, number, &pile));
+        let (piles, sum) = all.fold((0u64, 0), |(piles, sum), value| (piles + 1, sum + value));
+        let json = scratch.ok(&format!("tally a.csv {closed} --by {number} --summary --json"));
+        assert!(json.contains(&format!("\"mean\": {},", sum as f64 / piles as f64)), "{arguments}: {json}");
+    }
+}
+
+fn range_of_orders(draw: &mut Draw) {
+    let (kind, up_to) = draw.family();
+    let first = listing(kind, draw.within(1, 9), up_to);
+    let last = draw.within(first.n(), 12);
+    let (by, condition) = (draw.statistic(first), draw.condition(first));
+    let classes = up_to.map_or(String::new(), |up_to| format!("--up-to {up_to}"));
+    let command = format!("tally {kind} {}..{last} {classes} --by {by} --where {condition}", first.n());
+    let mut expected = format!("n\t{by}\tcount\n");
+    for n in (first.n()..=last).filter(|&n| order_for(kind, n) == n) {
+        let Ok(piles) = listing(kind, n, up_to).matching(condition) else {
+            return drop(Scratch::new().refused(&command, "letters"));
+        };
+        expected.extend(plain_tally(piles, &by).lines().skip(1).map(|row| format!("{n}\t{row}\n")));
+    }
+    assert_eq!(Scratch::new().ok(&format!("{command} {}", draw.machine().arguments())), expected, "{command}");
 }

@@ -93,7 +93,8 @@ impl Draw {
         let names: Vec<String> = Statistic::catalogue().map(|(name, _)| name).collect();
         let index = format!("{}{}", self.one_of(&["", "-"]), self.within(1, listing.n()));
         let name = names[self.within(0, names.len() - 1)].replace(['I', 'S'], &index);
-        let is_lacking = stampfold::Counter::tally(&listing, &[name.parse().unwrap()]).is_err();
+        let name = format!("{}{name}", self.one_of(&["", "", "", "inverse:"]));
+        let is_lacking = name.parse().and_then(|it| stampfold::Counter::tally(&listing, &[it])).is_err();
         if is_lacking { self.statistic(listing) } else { name }
     }
 
@@ -114,8 +115,13 @@ impl Draw {
         let sign = self.one_of(&["=", "!=", "<", "<=", ">", ">="]);
         let other = self.statistic(listing);
         let text = match statistic.word(value, listing.n()) {
-            Some(word) => format!("creases={}", String::from_iter(word.chars().map(|it| self.one_of(&[it, '?', '?'])))),
-            None if other != "creases" && self.below(3) == 0 => format!("{statistic}{sign}{other}"),
+            Some(word) if self.below(3) == 0 => format!("{statistic}={}(?)*", &word[..word.len() / 2]),
+            Some(word) => {
+                format!("{statistic}={}", String::from_iter(word.chars().map(|it| self.one_of(&[it, '?', '?']))))
+            }
+            None if !other.ends_with("creases") && self.below(3) == 0 => format!("{statistic}{sign}{other}"),
+            None if self.below(4) == 0 => format!("{}<={statistic}<{}", value / 2, value + 1),
+            None if self.below(4) == 0 => format!("{statistic}{sign}n{:+}", value as i64 - listing.n() as i64),
             None => format!("{statistic}{sign}{value}"),
         };
         text.parse().unwrap()
