@@ -20,7 +20,7 @@ pub(crate) struct Records {
 }
 
 impl Records {
-    /// Empties the buffer, and makes room for `bytes`. No more may be written.
+    /// Empties the buffer, and makes room for `bytes`. Only `push` and `extend` may write more.
     pub fn reset(&mut self, bytes: usize) -> Result<()> {
         self.clear();
         if self.bytes.as_ref::<u8>().len() < self.start + bytes + SLACK {

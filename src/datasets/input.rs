@@ -79,6 +79,11 @@ impl Input {
 
     /// With `is_exact`, an array's header must be to the byte as NumPy writes it.
     pub(super) fn records_checked(self, is_exact: bool) -> Result<PileFile> {
+        self.records_of_any_size(is_exact)?.refuse_large_piles()
+    }
+
+    /// An array may have large piles. Those can be read only by `PileFile::large_numbers`.
+    pub(crate) fn records_of_any_size(self, is_exact: bool) -> Result<PileFile> {
         let mut opened = match self.0 {
             Place::Folder(folder) => return Ok(Dataset::open(folder)?.file),
             Place::File(opened) => opened,

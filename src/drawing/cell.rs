@@ -1,6 +1,6 @@
 //! One pile of a picture, and the measures that both ways of drawing it share.
 
-use crate::pile::{Pile, Step};
+use crate::pile::{LargePile, Step};
 
 /// From one stamp to the next, in pixels.
 pub(super) const PITCH: f64 = 20.0;
@@ -16,7 +16,8 @@ pub(super) const FAINT: &str = "#5b6877";
 
 #[derive(Clone, Debug)]
 pub(super) struct Cell {
-    pub pile: Pile,
+    pub pile: LargePile,
+    places: LargePile,
     /// Whether it has a closing arch.
     pub is_closed: bool,
     /// The step that made this pile from the one before.
@@ -24,9 +25,15 @@ pub(super) struct Cell {
     pub caption: String,
 }
 
-/// Counted from 0.
-pub(super) fn place_of(pile: &Pile, stamp: u8) -> usize {
-    pile.iter().position(|&other| other == stamp).expect("a pile holds each of its stamps")
+impl Cell {
+    pub fn new(pile: LargePile, is_closed: bool, step: Option<Step>, caption: String) -> Self {
+        Self { places: pile.inverse(), pile, is_closed, step, caption }
+    }
+
+    /// Counted from 0.
+    pub fn place_of(&self, stamp: u32) -> usize {
+        self.places[stamp as usize - 1] as usize - 1
+    }
 }
 
 pub(super) fn arch_height(span: usize) -> f64 {

@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::base::sys::{self, Draft};
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{BlockMove, Kind, Move, Pile, Step};
+use crate::pile::{BlockMove, Kind, LargePile, MAX_LARGE_ORDER, Move, Pile, Step};
 use cell::Cell;
 use std::fmt;
 use std::path::Path;
@@ -35,49 +35,54 @@ impl Picture {
 
     /// Each pile with the name of its kind. All arches that cross another are red.
     pub fn of_piles(piles: &[Pile]) -> Result<Self> {
-        let name = |pile: &Pile| match pile.narrowest_kind() {
-            None => "not a folding",
-            Some(Kind::Foldings) => "folding",
-            Some(Kind::SemiMeanders) => "semi-meander",
-            Some(_) => "open meander",
-        };
-        let cell = |pile: &Pile| Cell { pile: *pile, is_closed: false, step: None, caption: name(pile).into() };
-        Self::of(piles.iter().take(Self::MAX_PILES + 1).map(cell).collect())
+        Self::of_large_piles(piles.iter().map(|&pile| pile.into()), false)
     }
 
     /// As [`of_piles`](Self::of_piles), with each one's closing arch. It refuses any other pile.
     pub fn of_closed_meanders(piles: &[Pile]) -> Result<Self> {
-        let mut picture = Self::of_piles(piles)?;
-        for cell in &mut picture.cells {
-            if let Some(fault) = cell.pile.fault(Kind::ClosedMeanders) {
-                return Err(Error::BadPile(format!("{} is {fault}", cell.pile)));
+        Self::of_large_piles(piles.iter().map(|&pile| pile.into()), true)
+    }
+
+    /// As [`of_piles`](Self::of_piles) or [`of_closed_meanders`](Self::of_closed_meanders), for up to a million stamps in all.
+    pub fn of_large_piles(piles: impl IntoIterator<Item = LargePile>, are_closed: bool) -> Result<Self> {
+        let mut stamps = 0;
+        let cell = |pile: LargePile| {
+            stamps += pile.len();
+            if stamps > MAX_LARGE_ORDER {
+                return Err(Error::Invalid(format!("a picture holds at most {MAX_LARGE_ORDER} stamps in all")));
             }
-            cell.is_closed = true;
-            cell.caption = "closed meander".into();
-        }
-        Ok(picture)
+            let name = match pile.narrowest_kind() {
+                _ if are_closed => match pile.fault(Kind::ClosedMeanders) {
+                    Some(fault) => return Err(Error::BadPile(format!("{} is {fault}", pile.excerpt()))),
+                    None => "closed meander",
+                },
+                None => "not a folding",
+                Some(Kind::Foldings) => "folding",
+                Some(Kind::SemiMeanders) => "semi-meander",
+                Some(_) => "open meander",
+            };
+            Ok(Cell::new(pile, are_closed, None, name.into()))
+        };
+        Self::of(piles.into_iter().take(Self::MAX_PILES + 1).map(cell).collect::<Result<_>>()?)
     }
 
     /// Each pile with its rank, and with what the step to it moved shaded. In a filtered listing they are only numbered.
     pub fn of_listing(listing: &Listing, options: &Options) -> Result<Self> {
         let mut cells = Vec::<Cell>::new();
+        let mut before = None;
         let has_steps = !listing.is_filtered();
         for (place, pile) in (if has_steps { listing.first_rank } else { 0 }..)
             .zip(listing.piles_with(options)?.take(Self::MAX_PILES + 1))
         {
             let pile = pile?;
-            let step = cells.last().filter(|_| has_steps).and_then(|before| Step::between(&before.pile, &pile));
+            let step = before.replace(pile).filter(|_| has_steps).and_then(|before| Step::between(&before, &pile));
             let describe = |step: &BlockMove| match *step {
                 BlockMove::Rotate(Move { i, j, k }) => format!("rotate({i}, {j}, {k})"),
                 BlockMove::Reverse { i, j } => format!("reverse({i}, {j})"),
             };
             let moves = step.map(|step| step.moves().iter().map(describe).collect::<Vec<_>>().join(", "));
-            cells.push(Cell {
-                pile,
-                is_closed: listing.kind().is_closed(),
-                step,
-                caption: moves.map_or(place.to_string(), |moves| format!("{place}: {moves}")),
-            });
+            let caption = moves.map_or(place.to_string(), |moves| format!("{place}: {moves}"));
+            cells.push(Cell::new(pile.into(), listing.kind().is_closed(), step, caption));
         }
         Self::of(cells)
     }

@@ -1,7 +1,7 @@
 //! A pile as people picture a meander: one smooth curve that crosses a river.
 
-use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height, place_of};
-use crate::pile::{Arches, Kind};
+use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height};
+use crate::pile::Kind;
 use std::fmt::{self, Write};
 
 const WATER: &str = "#bfe0fb";
@@ -13,23 +13,24 @@ const BANK: f64 = 7.0;
 const STUB: f64 = 1.0;
 
 /// The origin is the top of the leftmost crossing. `reach` is the height of the highest arch of the picture.
-pub(super) fn write(out: &mut dyn Write, Cell { pile, is_closed, .. }: &Cell, reach: f64) -> fmt::Result {
-    let n = pile.len() as u8;
-    let x_of = |stamp: u8| place_of(pile, stamp) as f64 * PITCH;
+pub(super) fn write(out: &mut dyn Write, cell: &Cell, reach: f64) -> fmt::Result {
+    let Cell { pile, is_closed, .. } = cell;
+    let n = pile.len() as u32;
+    let x_of = |stamp: u32| cell.place_of(stamp) as f64 * PITCH;
     let length = (f64::from(n) + 0.5) * PITCH;
     let width = STAMP_HEIGHT - 2.0 * BANK;
     writeln!(out, r#"<rect x="{}" y="{BANK}" width="{length}" height="{width}" fill="{WATER}"/>"#, -0.75 * PITCH)?;
 
-    let arches = Arches::of(pile);
+    let ends = pile.ends();
     let overhang = |is_in_sight| if is_in_sight && !is_closed { reach } else { STUB };
-    let first_end = if *is_closed { 0.0 } else { -overhang(arches.show_the_ends_of(Kind::OpenMeanders)) };
+    let first_end = if *is_closed { 0.0 } else { -overhang(ends.fit(Kind::OpenMeanders)) };
     let mut path = format!("M{} {first_end:.1}", x_of(1));
     for stamp in 1..=n {
         // The curve goes down at odd stamps, and up at even ones.
         let goes_down = stamp % 2 == 1;
         let y = if goes_down { STAMP_HEIGHT } else { 0.0 };
         if stamp == n && !is_closed {
-            let overhang = overhang(arches.show_the_ends_of(Kind::SemiMeanders));
+            let overhang = overhang(ends.fit(Kind::SemiMeanders));
             write!(path, "V{:.1}", if goes_down { y + overhang } else { y - overhang })?;
             break;
         }

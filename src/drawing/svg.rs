@@ -1,7 +1,7 @@
 //! Arch diagrams as SVG.
 
-use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height, place_of};
-use crate::pile::{Arches, BlockMove, Move, Pile, Step};
+use super::cell::{Cell, FAINT, INK, PITCH, STAMP_HEIGHT, arch_height};
+use crate::pile::{BlockMove, Move, Step};
 use std::fmt::{self, Write};
 
 const MARGIN: f64 = 16.0;
@@ -17,11 +17,11 @@ const REVERSED: &str = "#b6dcff";
 const CROSSING: &str = "#d1242f";
 
 /// The places, from 0, of each arch's ends, with the arch's number.
-fn arches(Cell { pile, is_closed, .. }: &Cell) -> impl Iterator<Item = (u8, usize, usize)> {
-    let n = pile.len() as u8;
-    (1..n + u8::from(*is_closed)).map(move |arch| {
-        let from = place_of(pile, arch);
-        let to = place_of(pile, arch % n + 1);
+fn arches(cell: &Cell) -> impl Iterator<Item = (u32, usize, usize)> {
+    let n = cell.pile.len() as u32;
+    (1..n + u32::from(cell.is_closed)).map(move |arch| {
+        let from = cell.place_of(arch);
+        let to = cell.place_of(arch % n + 1);
         (arch, from.min(to), from.max(to))
     })
 }
@@ -66,7 +66,7 @@ pub(super) fn write(out: &mut dyn Write, cells: &[Cell], columns: Option<usize>,
     for (nth, cell) in cells.iter().enumerate() {
         let x = ((nth % columns) as f64 + 0.5) * cell_width - (cell.pile.len() - 1) as f64 * PITCH / 2.0;
         let y = (nth / columns) as f64 * cell_height + MARGIN + reach;
-        writeln!(out, r#"<g transform="translate({x:.1} {y:.1})"><title>{}</title>"#, cell.pile)?;
+        writeln!(out, r#"<g transform="translate({x:.1} {y:.1})"><title>{}</title>"#, cell.pile.excerpt())?;
         if has_river {
             super::river::write(out, cell, reach)?;
         } else {
@@ -81,7 +81,7 @@ pub(super) fn write(out: &mut dyn Write, cells: &[Cell], columns: Option<usize>,
 }
 
 /// For each place after some moves, the colour of what happened to its stamp. A reversal shows over a rotation.
-fn shades(pile: &Pile, moves: &[BlockMove]) -> Vec<Option<&'static str>> {
+fn shades(pile: &[u32], moves: &[BlockMove]) -> Vec<Option<&'static str>> {
     let mut shades = vec![None; pile.len()];
     for &step in moves {
         match step {
@@ -110,13 +110,13 @@ fn write_stamps_and_arches(out: &mut dyn Write, cell: &Cell) -> fmt::Result {
         }
         place += run.len();
     }
-    let crossing = Arches::of(pile).all_crossing();
+    let crossing = pile.crossed_arches();
     for (arch, left, right) in arches(cell) {
         let (y, clockwise) = if arch % 2 == 0 { (0.0, 1) } else { (STAMP_HEIGHT, 0) };
         let start = left as f64 * PITCH;
         let end = right as f64 * PITCH;
         let rise = arch_height(right - left);
-        let colour = if crossing.unbounded_shr(arch.into()) & 1 == 1 { CROSSING } else { INK };
+        let colour = if crossing[arch as usize] { CROSSING } else { INK };
         let path = format!("M{start} {y}A{} {rise:.1} 0 0 {clockwise} {end} {y}", (end - start) / 2.0);
         writeln!(out, r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="1.6"/>"#)?;
     }

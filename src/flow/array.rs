@@ -1,18 +1,19 @@
-//! Piles that a caller holds in memory, as rows of one byte a stamp. The Python package keeps its arrays so.
+//! Piles that a caller holds in memory, as rows of one byte a stamp, or of four for large piles. The Python package keeps its arrays so.
 
 use super::measuring;
 use super::output::Output;
-use super::rows::{Pedigree, Rows, Visit};
+use super::rows::{LargeRow, Pedigree, Rows, Visit, VisitLarge};
 use super::sending::send;
 use super::source::{Chunk, Demand, Source, run_chunks};
 use super::style::Style;
+use super::tallying::tally;
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
 use crate::base::simd::Backend;
 use crate::jobs::Options;
 use crate::pile::codec::{Codec, PIECE_BYTES};
-use crate::pile::{Kind, MAX_ORDER, Pile};
-use crate::statistics::{BLOCK, Columns, Condition, Statistic};
+use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
+use crate::statistics::{BLOCK, Columns, Condition, Statistic, Tally};
 use std::ops::{ControlFlow, Range};
 
 /// The rows of one job.
@@ -21,7 +22,9 @@ const JOB_PILES: usize = 64 * BLOCK;
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Array<'a> {
+    /// One of these two is empty.
     stamps: &'a [u8],
+    large_stamps: &'a [u32],
     n: usize,
     pedigree: Pedigree,
 }
@@ -29,12 +32,13 @@ pub struct Array<'a> {
 struct ArrayChunk<'a> {
     array: Array<'a>,
     rows: Range<usize>,
-    codec: &'a Codec,
+    backend: Backend,
 }
 
 impl Chunk for ArrayChunk<'_> {
     fn each_rows(&mut self, visit: Visit) -> Result<()> {
-        let Array { stamps, n, pedigree } = self.array;
+        let Array { stamps, n, pedigree, .. } = self.array;
+        let codec = &Codec::new(n, self.backend);
         let most = PIECE_BYTES / n / BLOCK * BLOCK;
         let mut padded = Records::default();
         for first in self.rows.clone().step_by(most) {
@@ -45,15 +49,25 @@ impl Chunk for ArrayChunk<'_> {
                 padded.push(&stamps[..count * n]);
                 stamps = padded.padded();
             }
-            if !self.codec.are_piles(stamps, count) {
+            if !codec.are_piles(stamps, count) {
                 for (index, row) in (first..).zip(stamps.chunks_exact(n).take(count)) {
                     Pile::new(row).map_err(|cause| Error::BadPile(format!("row {index}: {cause}")))?;
                 }
             }
             let refusal = &|nth, cause| Error::BadPile(format!("row {}: it {cause}", first + nth));
-            pedigree.pass_on(Rows { stamps, count, n, are_first: first == 0, refusal }, self.codec, visit)?;
+            pedigree.pass_on(Rows { stamps, count, n, are_first: first == 0, refusal }, codec, visit)?;
         }
         Ok(())
+    }
+
+    fn each_large(&mut self, visit: VisitLarge) -> Result<()> {
+        let Array { large_stamps, n, .. } = self.array;
+        self.rows.clone().try_for_each(|index| {
+            let pile = &LargePile::new(large_stamps[index * n..][..n].to_vec())
+                .map_err(|cause| Error::BadPile(format!("row {index}: {cause}")))?;
+            let refusal = &|cause| Error::BadPile(format!("row {index}: it {cause}"));
+            visit(LargeRow { pile, is_first: index == 0, refusal })
+        })
     }
 
     fn room(&self, pile_bytes: usize) -> usize {
@@ -79,14 +93,23 @@ impl Source for Array<'_> {
         work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
         take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let len = self.stamps.len() / self.n;
-        let ranges = (0..len).step_by(JOB_PILES).map(|first| first..len.min(first + JOB_PILES));
-        let codec = &Codec::new(self.n, options.kernel.backend()?);
+        let len = (self.stamps.len() + self.large_stamps.len()) / self.n;
+        let job_piles = if self.n > MAX_ORDER { JOB_PILES.div_ceil(self.n) } else { JOB_PILES };
+        let ranges = (0..len).step_by(job_piles).map(|first| first..len.min(first + job_piles));
+        let backend = options.kernel.backend()?;
         let chunk = |rows: Range<usize>| {
             let span = rows.len() as u64;
-            (ArrayChunk { array: self, rows, codec }, claim(span), span)
+            (ArrayChunk { array: self, rows, backend }, claim(span), span)
         };
         run_chunks(ranges.map(chunk), options, start, work, take)
+    }
+}
+
+fn pedigree_of(kind: Option<Kind>) -> Pedigree {
+    match kind {
+        Some(kind) if kind.is_closed() => Pedigree::SaidClosed,
+        Some(kind) => Pedigree::Known(kind),
+        None => Pedigree::Unknown,
     }
 }
 
@@ -96,12 +119,20 @@ impl<'a> Array<'a> {
         if !(1..=MAX_ORDER).contains(&n) || !stamps.len().is_multiple_of(n) {
             return Err(Error::BadPile(format!("a pile has 1 to {MAX_ORDER} stamps, not {n}")));
         }
-        let pedigree = match kind {
-            Some(kind) if kind.is_closed() => Pedigree::SaidClosed,
-            Some(kind) => Pedigree::Known(kind),
-            None => Pedigree::Unknown,
-        };
-        Ok(Self { stamps, n, pedigree })
+        Ok(Self { stamps, large_stamps: &[], n, pedigree: pedigree_of(kind) })
+    }
+
+    /// As `new`, for rows of more than 64 stamps. They cannot be inverted or transposed.
+    pub fn of_large(large_stamps: &'a [u32], n: usize, kind: Option<Kind>) -> Result<Self> {
+        if !(MAX_ORDER + 1..=MAX_LARGE_ORDER).contains(&n) || !large_stamps.len().is_multiple_of(n) {
+            return Err(Error::BadPile(format!("a pile has 1 to {MAX_LARGE_ORDER} stamps, not {n}")));
+        }
+        Ok(Self { stamps: &[], large_stamps, n, pedigree: pedigree_of(kind) })
+    }
+
+    /// As [`Listing::tally`](crate::Listing::tally), for the rows that meet some conditions.
+    pub fn tally(&self, by: &[Statistic], conditions: &[Condition], options: &Options) -> Result<Tally> {
+        tally(*self, by, conditions, None, options)
     }
 
     /// Fills `values`, which has one entry for each row, using every thread.

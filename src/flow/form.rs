@@ -1,12 +1,12 @@
 //! From rows of stamps to the bytes of a stream, in any style, and perhaps inverted.
 
-use super::rows::Rows;
+use super::rows::{LargeRow, Rows};
 use super::style::Style;
 use super::table::{Beside, TableWriter};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::pile::codec::Codec;
-use crate::pile::{Encoding, Kind, Pile, Step, closed};
+use crate::pile::{Encoding, Kind, MAX_ORDER, Pile, Step, closed};
 use crate::statistics::{BLOCK, Conditions, Question, Subject};
 
 const NO_STEP: &str = "is not one step from the one before it";
@@ -17,6 +17,8 @@ pub(crate) struct Form {
     pub style: Style,
     pub is_inverse: bool,
     pub(super) beside: Beside,
+    /// Whether `Style::Bytes` gives four bytes for each stamp of a large pile, the lowest first. Else it refuses one.
+    pub(super) has_wide_stamps: bool,
 }
 
 /// Consecutive piles, as one thread has prepared them for an output.
@@ -40,7 +42,7 @@ pub(super) struct Ends {
 
 impl Form {
     pub fn plain(style: Style) -> Self {
-        Self { style, is_inverse: false, beside: Beside::NOTHING }
+        Self { style, is_inverse: false, beside: Beside::NOTHING, has_wide_stamps: false }
     }
 
     /// The most that one pile takes.
@@ -59,6 +61,13 @@ impl Form {
 
     /// Refuses values that piles of some kind and order lack.
     pub fn question(self, kind: Option<Kind>, n: usize, conditions: Conditions) -> Result<Question> {
+        let takes_large_piles = matches!(self.style, Style::Text | Style::Arches) || self.has_wide_stamps;
+        if n > MAX_ORDER && !takes_large_piles {
+            return Err(Error::OutOfReach(format!(
+                "the format {} is only for piles of up to {MAX_ORDER} stamps, and these have {n}; choose text or arches",
+                self.style
+            )));
+        }
         Question::new(kind, n, &Vec::from_iter(self.beside.statistics()), conditions)
     }
 
@@ -115,10 +124,38 @@ impl Piece {
         self.records.reset(bytes)
     }
 
+    /// The form must have been checked for a large pile. `subject` is the same pile.
+    pub(super) fn add_large(
+        &mut self,
+        form: &Form,
+        LargeRow { pile, refusal, .. }: LargeRow,
+        subject: &Subject,
+    ) -> Result<()> {
+        let inverse = form.is_inverse.then(|| pile.inverse());
+        let shown = inverse.as_ref().unwrap_or(pile);
+        let mut record = Vec::new();
+        if form.has_wide_stamps {
+            record.extend(shown.iter().flat_map(|stamp| stamp.to_le_bytes()));
+        } else {
+            if form.style != Style::Arches {
+                shown.write_text(&mut record);
+            } else if let Some(fault) = pile.fault(Kind::ClosedMeanders) {
+                return Err(refusal(format!("has no words of arches, because it is {fault}")));
+            } else {
+                record = pile.to_arches()?.into_bytes();
+            }
+            record.push(b'\n');
+            form.beside.add_plainly(subject, &mut record);
+        }
+        self.records.push(&record);
+        self.piles += 1;
+        Ok(())
+    }
+
     /// Keeps its first piles. That cannot be done to moves.
-    pub(super) fn truncate(&mut self, piles: u64, form: Form, n: usize) {
+    pub(super) fn truncate(&mut self, piles: u64, form: &Form) {
         let bytes = match form.beside.is_empty() {
-            true => piles as usize * form.style.most_bytes(n),
+            true => piles as usize * (self.records.len() / self.piles.max(1) as usize),
             false => self.records.split_inclusive(|&byte| byte == b'\n').take(piles as usize).map(<[u8]>::len).sum(),
         };
         self.piles = piles;

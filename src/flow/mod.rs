@@ -7,7 +7,8 @@
 //! an array ---'                                     `--> measure: one value for each pile
 //! ```
 //!
-//! Each question is written once, against [`Source`]. So it gets the same answer from all four.
+//! Each question is written once, against [`Source`]. So it gets the same answer from all of them. Piles of more
+//! than 64 stamps take the same way, one at a time, and are measured by the definitions.
 
 mod array;
 mod form;
@@ -23,7 +24,7 @@ mod tallying;
 pub use array::Array;
 pub(crate) use form::Form;
 pub use output::Output;
-pub(crate) use rows::{Pedigree, Rows, Visit};
+pub(crate) use rows::{LargeRow, Pedigree, Rows, Visit, VisitLarge};
 pub(crate) use sending::{each_piece, fill, send};
 pub(crate) use source::{Chunk, Demand, Source, run_chunks};
 pub use style::Style;

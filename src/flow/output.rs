@@ -31,6 +31,7 @@ pub struct Output<'a> {
     is_inverse: bool,
     values: Vec<Statistic>,
     pub(crate) separator: u8,
+    has_wide_stamps: bool,
 }
 
 enum Target<'a> {
@@ -45,7 +46,7 @@ impl<'a> Output<'a> {
     }
 
     fn of(target: Target<'a>) -> Self {
-        Self { target, is_inverse: false, values: Vec::new(), separator: b'\t' }
+        Self { target, is_inverse: false, values: Vec::new(), separator: b'\t', has_wide_stamps: false }
     }
 
     /// Standard output, without a buffer. A pipe is widened if the system allows it.
@@ -78,8 +79,20 @@ impl<'a> Output<'a> {
         Self { values: statistics.to_vec(), ..self }
     }
 
+    /// For an array. As bytes, a pile of more than 64 stamps then has four for each stamp, the lowest first.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_wide_stamps(self) -> Self {
+        Self { has_wide_stamps: true, ..self }
+    }
+
     pub(crate) fn form(&self, style: Style) -> Result<Form> {
-        Ok(Form { style, is_inverse: self.is_inverse, beside: Beside::new(&self.values, self.separator)? })
+        Ok(Form {
+            style,
+            is_inverse: self.is_inverse,
+            beside: Beside::new(&self.values, self.separator)?,
+            has_wide_stamps: self.has_wide_stamps && style == Style::Bytes,
+        })
     }
 
     /// Writes a few piles, which need not be a listing. For moves, each must be a step from the one before.

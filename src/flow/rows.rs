@@ -3,8 +3,8 @@
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::pile::codec::Codec;
-use crate::pile::{Kind, Pile};
-use crate::statistics::Question;
+use crate::pile::{Kind, LargePile, Pile};
+use crate::statistics::{Question, Subject};
 
 const UNCLOSED_WARNING: &str = "the first piles could be closed meanders, but their closing arches count only with \
                                 --closed, or closed=True in Python";
@@ -83,10 +83,45 @@ impl Rows<'_> {
 
     /// For a user who may have forgotten to say that the piles are closed.
     pub(super) fn warn_if_unclosed(&self, question: &Question, monitor: &dyn Monitor) {
-        if self.are_first && self.count > 0 && question.may_miss_closing_arches(self.as_bytes()) {
+        if self.are_first
+            && self.count > 0
+            && question.may_miss_closing_arches()
+            && self.piles().all(|pile| pile.is(Kind::ClosedMeanders))
+        {
             monitor.warn(UNCLOSED_WARNING);
         }
     }
 }
 
 pub(crate) type Visit<'a> = &'a mut dyn FnMut(Rows) -> Result<()>;
+
+/// One permutation of more than 64 stamps. Its fields are as those of `Rows`.
+#[derive(Clone, Copy)]
+pub(crate) struct LargeRow<'a> {
+    pub pile: &'a LargePile,
+    pub is_first: bool,
+    pub refusal: &'a dyn Fn(String) -> Error,
+}
+
+pub(crate) type VisitLarge<'a> = &'a mut dyn FnMut(LargeRow) -> Result<()>;
+
+impl LargeRow<'_> {
+    /// Checks it against its source's pedigree and the question. Returns it, ready to be measured, if it meets the conditions.
+    pub(super) fn picked(
+        self,
+        pedigree: Pedigree,
+        question: &Question,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Subject>> {
+        if pedigree == Pedigree::SaidClosed
+            && let Some(fault) = self.pile.fault(Kind::ClosedMeanders)
+        {
+            return Err((self.refusal)(format!("does not fit: {} is {fault}", self.pile.excerpt())));
+        }
+        question.check_pile(self.pile).map_err(|cause| (self.refusal)(format!("does not fit: {cause}")))?;
+        if self.is_first && question.may_miss_closing_arches() && self.pile.is(Kind::ClosedMeanders) {
+            monitor.warn(UNCLOSED_WARNING);
+        }
+        Ok(Some(Subject::new(self.pile, pedigree.is_closed())).filter(|pile| question.conditions.relations_hold(pile)))
+    }
+}

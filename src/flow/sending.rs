@@ -8,8 +8,8 @@ use super::{Output, Style};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::jobs::Options;
-use crate::pile::Kind;
 use crate::pile::codec::Codec;
+use crate::pile::{Kind, MAX_ORDER};
 use crate::statistics::{Condition, Conditions, Question, Sieve};
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -84,7 +84,7 @@ pub(crate) fn each_piece(
 
     let backend = options.kernel.backend()?;
     let start = || {
-        Ok(PieceMaker {
+        Ok((n <= MAX_ORDER).then(|| PieceMaker {
             form,
             question,
             doubts_arches: form.style == Style::Arches && !pedigree.is_closed(),
@@ -93,11 +93,20 @@ pub(crate) fn each_piece(
             sieve: Sieve::new(question.conditions, question.kind, n, backend),
             kept: Records::default(),
             options,
+        }))
+    };
+    let make_large = |chunk: &mut dyn Chunk, piece: &mut Piece| {
+        piece.reset(0)?;
+        chunk.each_large(&mut |row| {
+            row.picked(pedigree, question, options.monitor)?.map_or(Ok(()), |pile| piece.add_large(&form, row, &pile))
         })
     };
     // A bad pile after the last that is wanted does no harm, so its error waits with the piece.
-    let work = |maker: &mut PieceMaker, chunk: &mut dyn Chunk, (): &mut (), (piece, fault): &mut (Piece, _)| {
-        *fault = maker.make(chunk, piece).err();
+    let work = |maker: &mut Option<PieceMaker>, chunk: &mut dyn Chunk, (): &mut (), (piece, fault): &mut (Piece, _)| {
+        *fault = match maker {
+            Some(maker) => maker.make(chunk, piece).err(),
+            None => make_large(chunk, piece).err(),
+        };
         fault.take_if(|_| limit == u64::MAX).map_or(Ok(()), Err)
     };
     let mut wanted = limit;
@@ -105,7 +114,7 @@ pub(crate) fn each_piece(
         if piece.piles < wanted {
             fault.take().map_or(Ok(()), Err)?;
         } else {
-            piece.truncate(wanted, form, n);
+            piece.truncate(wanted, &form);
         }
         wanted -= piece.piles;
         sink(piece)?;

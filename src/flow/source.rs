@@ -1,8 +1,8 @@
 //! What every source of piles can do, and the shortcuts that one may offer.
 
 use super::form::Form;
-use super::rows::{Pedigree, Visit};
-use crate::base::error::Result;
+use super::rows::{Pedigree, Visit, VisitLarge};
+use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::jobs::{Options, ordered};
 use crate::pile::Encoding;
@@ -55,6 +55,11 @@ pub(crate) trait Chunk {
     /// Passes on all its piles, a few at a time. The rows before a bad one are visited before that is refused.
     fn each_rows(&mut self, visit: Visit) -> Result<()>;
 
+    /// It takes the place of `each_rows` where the order is above 64. Only some sources can have such an order.
+    fn each_large(&mut self, _visit: VisitLarge) -> Result<()> {
+        Err(Error::Internal("this source has no large piles".into()))
+    }
+
     /// The size of a buffer for all its piles, if each takes at most `pile_bytes`.
     fn room(&self, pile_bytes: usize) -> usize;
 
@@ -69,7 +74,7 @@ pub(crate) trait Chunk {
     }
 }
 
-/// [`Source::run`], for chunks that are at hand. Each comes with its claim and its span, by which the monitor advances.
+/// [`Source::run`], for chunks that are at hand. Each comes with its claim and its span.
 pub(crate) fn run_chunks<C: Chunk + Send, S: Send, T: Send, R: Default + Send>(
     mut chunks: impl Iterator<Item = (C, T, u64)>,
     options: &Options,

@@ -4,6 +4,7 @@ use super::rows::Rows;
 use super::source::{Chunk, Demand, Source};
 use crate::base::error::Result;
 use crate::jobs::Options;
+use crate::pile::MAX_ORDER;
 use crate::statistics::{Condition, Conditions, Question, Row, Statistic, Tallier, Tally, Totals};
 use std::ops::ControlFlow;
 
@@ -31,7 +32,15 @@ pub(crate) fn tally_in_order(
     take: &mut dyn FnMut(u64, &[Row]) -> Result<()>,
 ) -> Result<()> {
     let backend = options.kernel.backend()?;
+    let pedigree = source.pedigree();
     let work = |tallier: &mut Option<_>, chunk: &mut dyn Chunk, (): &mut (), counts: &mut Vec<Row>| {
+        if question.n > MAX_ORDER {
+            counts.clear();
+            return chunk.each_large(&mut |row| {
+                counts.extend(row.picked(pedigree, question, options.monitor)?.map(|pile| question.row_of(&pile)));
+                Ok(())
+            });
+        }
         let tallier = tallier.get_or_insert_with(|| Tallier::new(question, chunk.room(1), backend));
         if !chunk.tally_directly(tallier)? {
             chunk.each_rows(&mut |rows: Rows| {

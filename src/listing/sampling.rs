@@ -64,13 +64,16 @@ impl<I: Iterator<Item = u128>> Source for Samples<'_, I> {
         mut claim: impl FnMut(u64) -> T,
         start: impl Fn() -> Result<S> + Sync,
         work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
-        take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+        mut take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
         let Self { sampler, family, mut tickets, count } = self;
         options.monitor.begin("sampling", Some(count), "piles");
         let sizes = (0..count).step_by(JOB_SAMPLES as usize).map(|first| JOB_SAMPLES.min(count - first));
         let mut draws = |size| Draws { sampler, n: family.n, tickets: tickets.by_ref().take(size as usize).collect() };
-        flow::run_chunks(sizes.map(|size| (draws(size), claim(size), size)), options, start, work, take)
+        flow::run_chunks(sizes.map(|size| (draws(size), claim(size), size)), options, start, work, |result, span| {
+            options.monitor.advance(span);
+            take(result, span)
+        })
     }
 }
 

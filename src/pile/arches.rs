@@ -1,7 +1,6 @@
-//! The definitions: which arches cross, and which stamps can be seen.
-//!
-//! Arch `s` joins stamps `s` and `s + 1`. It lies below the pile for odd `s` and above it for even `s`.
+//! Which arches of a small pile cross, and which of its ends can be seen, by sets of arches. large.rs has the definitions.
 
+use super::ends::Ends;
 use super::{Kind, MAX_ORDER};
 
 const ABOVE: u64 = 0x5555_5555_5555_5555;
@@ -44,23 +43,17 @@ impl Arches {
         })
     }
 
-    /// The set of arches that cross any other.
-    pub fn all_crossing(&self) -> u64 {
-        (1..self.n).fold(0, |all, arch| all | self.crossers_of(arch))
-    }
-
     pub fn are(&self, kind: Kind) -> bool {
-        self.show_the_ends_of(kind) && self.crossing().is_none()
+        self.ends().fit(kind) && self.crossing().is_none()
     }
 
-    pub fn show_the_ends_of(&self, kind: Kind) -> bool {
-        let last_is_visible = self.passing[self.n] & side_of(self.n) == 0;
-        let first_is_visible = self.passing[1] & ABOVE == 0;
-        match kind {
-            Kind::Foldings => true,
-            Kind::SemiMeanders => last_is_visible,
-            Kind::OpenMeanders | Kind::Meanders => last_is_visible && first_is_visible,
-            Kind::ClosedMeanders => last_is_visible && self.starts_with_one && self.n.is_multiple_of(2),
+    #[inline]
+    pub fn ends(&self) -> Ends {
+        Ends {
+            n: self.n,
+            starts_with_one: self.starts_with_one,
+            first_is_visible: self.passing[1] & ABOVE == 0,
+            last_is_visible: self.passing[self.n] & side_of(self.n) == 0,
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A closed meander of n stamps has stamp 1 first, and a *closing arch* above, from stamp n back to stamp 1.
 
-use super::{Kind, MAX_ORDER, Pile};
+use super::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
 use crate::base::error::{Error, Result};
 
 /// Fills `closed`, which is one longer, from an open meander of odd order.
@@ -57,7 +57,8 @@ pub(crate) fn write_arches(pile: &[u8], line: &mut [u8]) {
 
 /// For each place, the place of the matching bracket.
 fn partners(word: &str) -> Result<Vec<usize>> {
-    let bad = |cause: &str| Err(Error::BadPile(format!("the word {word:?} {cause}")));
+    let start: String = word.chars().take(MAX_ORDER).chain(word.chars().nth(MAX_ORDER).map(|_| '…')).collect();
+    let bad = |cause: &str| Err(Error::BadPile(format!("the word {start:?} {cause}")));
     let mut partners = Vec::new();
     let mut unclosed = Vec::new();
     for (place, letter) in word.chars().enumerate() {
@@ -87,20 +88,44 @@ impl Pile {
     /// # Ok::<(), stampfold::Error>(())
     /// ```
     pub fn to_arches(&self) -> Result<String> {
-        if let Some(fault) = self.fault(Kind::ClosedMeanders) {
-            return Err(Error::BadPile(format!("{self} has no words of arches, because it is {fault}")));
-        }
-        let mut line = vec![0; arches_bytes(self.len())];
-        write_arches(self, &mut line);
-        Ok(String::from_utf8_lossy(&line).trim_end().into())
+        LargePile::from(*self).to_arches()
     }
 
     /// The inverse of [`to_arches`](Self::to_arches). It refuses words that make several loops.
     pub fn from_arches(above: &str, below: &str) -> Result<Self> {
+        Ok(LargePile::from_short_arches(above, below, MAX_ORDER)?.to_small().expect("the words are short"))
+    }
+}
+
+impl LargePile {
+    /// As [`Pile::to_arches`].
+    pub fn to_arches(&self) -> Result<String> {
+        if let Some(fault) = self.fault(Kind::ClosedMeanders) {
+            return Err(Error::BadPile(format!("{} has no words of arches, because it is {fault}", self.excerpt())));
+        }
+        let n = self.len();
+        let places = self.inverse();
+        let word = |is_above: bool| {
+            let bracket = |&stamp: &u32| {
+                let stamp = stamp as usize;
+                let mate = if stamp.is_multiple_of(2) == is_above { stamp % n + 1 } else { (stamp + n - 2) % n + 1 };
+                if places[stamp - 1] < places[mate - 1] { '(' } else { ')' }
+            };
+            String::from_iter(self.iter().map(bracket))
+        };
+        Ok(format!("{} {}", word(true), word(false)))
+    }
+
+    /// As [`Pile::from_arches`].
+    pub fn from_arches(above: &str, below: &str) -> Result<Self> {
+        Self::from_short_arches(above, below, MAX_LARGE_ORDER)
+    }
+
+    pub(crate) fn from_short_arches(above: &str, below: &str, most: usize) -> Result<Self> {
         let n = above.chars().count();
-        if n != below.chars().count() || !(2..=MAX_ORDER).contains(&n) {
+        if n != below.chars().count() || !(2..=most).contains(&n) {
             let lengths = format!("{n} and {}", below.chars().count());
-            return Err(Error::BadPile(format!("the two words need one length, from 2 to {MAX_ORDER}, not {lengths}")));
+            return Err(Error::BadPile(format!("the two words need one length, from 2 to {most}, not {lengths}")));
         }
         let above = partners(above)?;
         let below = partners(below)?;
@@ -108,8 +133,8 @@ impl Pile {
         let mut stamps = vec![0; n];
         let mut stamp = 0;
         let mut loops = 0;
-        while let Some(mut place) = stamps.iter().position(|&stamp| stamp == 0) {
-            loops += 1;
+        for mut place in 0..n {
+            loops += usize::from(stamps[place] == 0);
             while stamps[place] == 0 {
                 stamp += 1;
                 stamps[place] = stamp;
@@ -119,6 +144,6 @@ impl Pile {
         if loops > 1 {
             return Err(Error::BadPile(format!("these arches make {loops} loops, and a closed meander is one")));
         }
-        Ok(Self::trusted(&stamps))
+        Ok(Self::trusted(stamps))
     }
 }

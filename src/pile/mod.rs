@@ -4,8 +4,10 @@ mod arches;
 pub(crate) mod closed;
 pub(crate) mod codec;
 mod encoding;
+mod ends;
 mod family;
 mod kind;
+mod large;
 mod moves;
 mod step;
 
@@ -14,6 +16,7 @@ pub use encoding::Encoding;
 pub(crate) use encoding::stamp_bits;
 pub(crate) use family::Family;
 pub use kind::{Kind, UpTo};
+pub use large::{LargePile, MAX_LARGE_ORDER};
 pub use moves::Move;
 pub use step::{BlockMove, Step};
 
@@ -43,7 +46,7 @@ pub struct Pile {
 impl Pile {
     /// Checks that `stamps` is a permutation of 1..=n. It need not be a folding.
     pub fn new(stamps: &[u8]) -> Result<Self> {
-        if is_permutation(stamps) { Ok(Self::trusted(stamps)) } else { Err(Error::BadPile(permutation_fault(stamps))) }
+        if is_permutation(stamps) { Ok(Self::trusted(stamps)) } else { Err(Error::BadPile(small_fault(stamps))) }
     }
 
     pub(crate) fn trusted(stamps: &[u8]) -> Self {
@@ -65,27 +68,13 @@ impl Pile {
     /// The last of foldings, semi-meanders and open meanders that the pile is among.
     pub fn narrowest_kind(&self) -> Option<Kind> {
         let arches = Arches::of(self);
-        let kinds = [Kind::OpenMeanders, Kind::SemiMeanders, Kind::Foldings];
-        kinds.into_iter().find(|&kind| arches.show_the_ends_of(kind)).filter(|_| arches.crossing().is_none())
+        arches.crossing().is_none().then(|| arches.ends().narrowest_kind())
     }
 
     /// Why the pile is not of this kind, such as `not a semi-meander: stamp 4 is hidden`. It is `None` if it is.
     pub fn fault(&self, kind: Kind) -> Option<String> {
         let arches = Arches::of(self);
-        if let Some((a, b)) = arches.crossing() {
-            return Some(format!("not a folding: arches {a}-{} and {b}-{} cross", a + 1, b + 1));
-        }
-        (!arches.show_the_ends_of(kind)).then(|| match kind {
-            Kind::ClosedMeanders if self.len % 2 == 1 => "not a closed meander: it has an odd number of stamps".into(),
-            Kind::ClosedMeanders if self[0] != 1 => "not a closed meander: stamp 1 is not first".into(),
-            Kind::ClosedMeanders => format!("not a closed meander: stamp {} is hidden", self.len),
-            Kind::OpenMeanders | Kind::Meanders if arches.show_the_ends_of(Kind::SemiMeanders) => {
-                "not an open meander: stamp 1 is hidden".into()
-            }
-            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders | Kind::Meanders => {
-                format!("not a semi-meander: stamp {} is hidden", self.len)
-            }
-        })
+        arches.ends().fault(arches.crossing().map(|(a, b)| (a.into(), b.into())), kind)
     }
 
     /// The pile whose entry s is the place of stamp s in this one. Meandric permutations are usually written so.
@@ -116,19 +105,39 @@ pub(crate) fn is_permutation(stamps: &[u8]) -> bool {
     seen == u64::MAX >> (MAX_ORDER - stamps.len())
 }
 
-pub(crate) fn permutation_fault(stamps: &[u8]) -> String {
+/// For work that takes only a `Pile`.
+pub(crate) fn too_large(n: usize) -> String {
+    format!(
+        "this takes piles of 1 to {MAX_ORDER} stamps, not {n}; only checks, tallies, `cat` and pictures take larger ones"
+    )
+}
+
+/// Why `is_permutation` has said no.
+pub(crate) fn small_fault(stamps: &[u8]) -> String {
+    permutation_fault(stamps, MAX_ORDER).expect("they are no permutation")
+}
+
+/// Why some numbers are not a pile of up to `most` stamps, if they are not.
+pub(crate) fn permutation_fault<S: Copy + Into<u32>>(stamps: &[S], most: usize) -> Option<String> {
     let n = stamps.len();
-    if !(1..=MAX_ORDER).contains(&n) {
-        return format!("a pile has 1 to {MAX_ORDER} stamps, not {n}");
+    if !(1..=most).contains(&n) {
+        return Some(format!("a pile has 1 to {most} stamps, not {n}"));
     }
-    if stamps.contains(&0) {
-        return "the pile has a stamp 0, but stamps are counted from 1".into();
+    let mut is_seen = vec![false; n + 1];
+    let mut repeated = None;
+    for stamp in stamps.iter().map(|&stamp| stamp.into() as usize).filter(|&stamp| stamp <= n) {
+        if std::mem::replace(&mut is_seen[stamp], true) {
+            repeated = repeated.or(Some(stamp));
+        }
     }
-    let missing = (1..=n as u8).find(|stamp| !stamps.contains(stamp)).expect("they are no permutation");
-    match (1..n).find(|&at| stamps[..at].contains(&stamps[at])) {
-        Some(at) => format!("stamp {} is repeated and stamp {missing} is missing", stamps[at]),
+    if is_seen[0] {
+        return Some("the pile has a stamp 0, but stamps are counted from 1".into());
+    }
+    let missing = (1..=n).find(|&stamp| !is_seen[stamp])?;
+    Some(match repeated {
+        Some(repeated) => format!("stamp {repeated} is repeated and stamp {missing} is missing"),
         None => format!("stamp {missing} is missing from a pile of {n} stamps"),
-    }
+    })
 }
 
 impl std::ops::Deref for Pile {

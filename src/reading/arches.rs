@@ -1,14 +1,14 @@
 //! Closed meanders as their two sides, on one line or on two. In the grammar of piles, those brackets would be lists.
 
 use super::Item;
-use super::convention::{Convention, Conventions, Fault};
+use super::convention::{AnyPile, Convention, Conventions, Fault};
 use super::sides::{self, is_a_mark};
 use super::table::{self, PileColumn};
-use crate::pile::Pile;
+use crate::pile::LargePile;
 use std::io::{self, BufRead, BufReader, Read};
 
-/// Far more than two words, an index and a comment take.
-const MAX_LINE_BYTES: usize = 1 << 16;
+/// More than the pairs of a million crossings take.
+const MAX_LINE_BYTES: usize = 32 << 20;
 
 pub(super) struct ArchLines<'a> {
     source: BufReader<Box<dyn Read + Send + 'a>>,
@@ -124,12 +124,12 @@ impl<'a> ArchLines<'a> {
     }
 }
 
-fn pile_of(above: &str, below: &str) -> Result<Pile, Fault> {
-    Pile::from_arches(above, below).map_err(|error| error.to_string().into())
+fn pile_of(above: &str, below: &str) -> Result<AnyPile, Fault> {
+    LargePile::from_arches(above, below).map(AnyPile::from).map_err(|error| error.to_string().into())
 }
 
 fn not_two_sides(text: &str) -> String {
-    format!("{:?} is not two words of brackets, as in (()) ()(), or two sides in some other form", text.trim())
+    format!("{:?} is not two words of brackets, as in (()) ()(), or two sides in some other form", sides::excerpt(text))
 }
 
 fn is_a_fence(line: &str) -> bool {

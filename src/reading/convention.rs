@@ -2,7 +2,28 @@
 
 use super::tokens::Field;
 pub(super) use crate::base::convention::Convention;
-use crate::pile::{MAX_ORDER, Pile, is_permutation, permutation_fault};
+use crate::pile::{LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile, is_permutation, permutation_fault, too_large};
+
+/// A pile that has been read. It is `Large` only if it has more than 64 stamps.
+pub(super) enum AnyPile {
+    Small(Pile),
+    Large(LargePile),
+}
+
+impl AnyPile {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Small(pile) => pile.len(),
+            Self::Large(pile) => pile.len(),
+        }
+    }
+}
+
+impl From<LargePile> for AnyPile {
+    fn from(pile: LargePile) -> Self {
+        pile.to_small().map_or(Self::Large(pile), Self::Small)
+    }
+}
 
 /// Why something is not a pile, and the conventions under which it would be.
 #[derive(Clone, Debug)]
@@ -60,20 +81,33 @@ impl Conventions {
         Some(if self.inverse { pile.inverse() } else { pile })
     }
 
-    /// Says why `pile` gave None.
-    pub fn fault(self, numbers: &[u8]) -> Fault {
+    /// As `pile`, for any number of stamps.
+    pub fn any_pile(self, numbers: &[u32]) -> Result<AnyPile, Fault> {
+        match LargePile::new(self.stamps(numbers)) {
+            Ok(pile) => Ok(if self.inverse { pile.inverse() } else { pile }.into()),
+            Err(_) => Err(self.fault(numbers)),
+        }
+    }
+
+    fn stamps(self, numbers: &[u32]) -> Vec<u32> {
+        numbers.iter().map(|number| number.saturating_add(self.zero_based.into())).collect()
+    }
+
+    /// Says why some numbers are no pile.
+    pub fn fault(self, numbers: &[u32]) -> Fault {
+        let fault = |conventions: Self, numbers| permutation_fault(&conventions.stamps(numbers), MAX_LARGE_ORDER);
         let from_zero = Self { zero_based: true, ..self };
         let without_index = numbers.get(1..).filter(|rest| !self.index_column && rest.len() > 1).unwrap_or_default();
-        let hints = match (from_zero.pile(numbers), self.pile(without_index), from_zero.pile(without_index)) {
-            (Some(_), Some(_), _) | (None, None, Some(_)) => vec![Convention::ZeroBased, Convention::IndexColumn],
-            (Some(_), None, _) => vec![Convention::ZeroBased],
-            (None, Some(_), _) => vec![Convention::IndexColumn],
-            (None, None, None) => Vec::new(),
+        let hints = match (fault(from_zero, numbers), fault(self, without_index), fault(from_zero, without_index)) {
+            (None, None, _) | (Some(_), Some(_), None) => vec![Convention::ZeroBased, Convention::IndexColumn],
+            (None, Some(_), _) => vec![Convention::ZeroBased],
+            (Some(_), None, _) => vec![Convention::IndexColumn],
+            (Some(_), Some(_), Some(_)) => Vec::new(),
         };
-        let stamps: Vec<u8> = numbers.iter().map(|number| number.saturating_add(self.zero_based.into())).collect();
-        let cause = match permutation_fault(&stamps) {
-            _ if stamps.len() <= MAX_ORDER && stamps.iter().any(|&stamp| usize::from(stamp) > MAX_ORDER) => {
-                format!("a stamp is negative or too large: a pile has at most {MAX_ORDER} stamps")
+        let n = numbers.len();
+        let cause = match fault(self, numbers).expect("they are no pile") {
+            _ if self.stamps(numbers).iter().any(|&stamp| stamp as usize > n.max(MAX_ORDER)) => {
+                format!("a stamp is negative or too large for a pile of {n} stamps")
             }
             cause if self.zero_based => format!("with 1 added to each number, {cause}"),
             cause => cause,
@@ -81,18 +115,22 @@ impl Conventions {
         Fault { cause, hints }
     }
 
-    /// The pile of a row of numbers.
+    /// The small pile of a row of numbers.
     pub fn read(self, row: &[Field]) -> Result<Pile, Fault> {
-        let numbers = match row {
+        let numbers: Vec<u32> = match row {
             [lone] if lone.bytes().len() > 1 && is_digits(lone) => {
                 if lone.bytes().len() > 9 + usize::from(self.zero_based) {
                     return Err("a pile of more than 9 stamps needs spaces or commas between them".into());
                 }
-                digits(lone)
+                digits(lone).into_iter().map(u32::from).collect()
             }
             _ => row.iter().map(number).collect::<Result<_, _>>()?,
         };
-        self.pile(&numbers).ok_or_else(|| self.fault(&numbers))
+        if numbers.len() > MAX_ORDER {
+            return Err(too_large(numbers.len()).into());
+        }
+        let bytes: Vec<u8> = numbers.iter().map(|&number| number.try_into().unwrap_or(u8::MAX)).collect();
+        self.pile(&bytes).ok_or_else(|| self.fault(&numbers))
     }
 }
 
@@ -104,25 +142,26 @@ fn digits(field: &Field) -> Vec<u8> {
     field.bytes().iter().map(|digit| digit - b'0').collect()
 }
 
-/// Whether a number is a whole pile with its stamps run together, or at least too large to be one stamp.
+/// Whether a number is a whole pile with its stamps run together.
+pub(super) fn spells_a_pile(field: &Field) -> bool {
+    let is_pile = |zero_based| Conventions { zero_based, ..Default::default() }.pile(&digits(field)).is_some();
+    field.bytes().len() > 1 && is_digits(field) && (is_pile(false) || is_pile(true))
+}
+
+/// Whether it spells a pile, or is at least too large to be a stamp of a small one.
 pub(super) fn is_run_together(field: &Field) -> bool {
-    let is_pile = || {
-        [false, true]
-            .into_iter()
-            .any(|zero_based| Conventions { zero_based, ..Default::default() }.pile(&digits(field)).is_some())
-    };
-    field.bytes().len() > 1
-        && is_digits(field)
-        && (number(field).is_ok_and(|number| usize::from(number) > MAX_ORDER) || is_pile())
+    spells_a_pile(field) || is_digits(field) && number(field).is_ok_and(|number| number as usize > MAX_ORDER)
 }
 
 /// NumPy and spreadsheets write whole numbers as `4.`, `4.0` and `4.0e+00`.
-fn number(field: &Field) -> Result<u8, Fault> {
+pub(super) fn number(field: &Field) -> Result<u32, Fault> {
     let value = match *field.bytes() {
-        [ones @ b'0'..=b'9'] => return Ok(ones - b'0'),
+        ref text if text.len() < 10 && is_digits(field) => {
+            return Ok(text.iter().fold(0, |number, digit| 10 * number + u32::from(digit - b'0')));
+        }
         _ => field.text().parse::<f64>().ok().filter(|value| value.fract() == 0.0),
     };
-    value.map(|value| value as u8).ok_or_else(|| not_a_stamp(field))
+    value.map(|value| value as u32).ok_or_else(|| not_a_stamp(field))
 }
 
 pub(super) fn not_a_stamp(field: &Field) -> Fault {

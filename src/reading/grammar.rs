@@ -9,10 +9,10 @@
 //!
 //! The module `row` finds the piles of a row.
 
-use super::convention::{Convention, Conventions, Fault, is_digits, not_a_stamp};
+use super::convention::{AnyPile, Convention, Conventions, Fault, is_digits, not_a_stamp};
 use super::row::{Gap, Row};
 use super::tokens::{Field, Token, Tokens};
-use crate::pile::{MAX_ORDER, Pile};
+use crate::pile::{MAX_LARGE_ORDER, MAX_ORDER};
 use std::io;
 
 /// Brackets may be nested this deep.
@@ -71,7 +71,7 @@ pub(super) struct Grammar {
     gap: Gap,
     /// The index column is not in front of the lists, but the first number of each.
     is_index_inside: bool,
-    pub found: Vec<Result<Pile, Fault>>,
+    pub found: Vec<Result<AnyPile, Fault>>,
     /// The values of settings that were passed over, although they could be piles.
     pub doubtful_settings: Vec<Field>,
 }
@@ -124,9 +124,9 @@ impl Grammar {
         Ok(())
     }
 
-    /// Adds the piles of the rest of the line to `found`. Returns false if it paused because they are many.
+    /// Adds the piles of the rest of the line to `found`. Returns false if it paused because they are many, or large.
     pub fn continue_line(&mut self, tokens: &mut Tokens) -> Result<bool, Stop> {
-        while self.found.len() < HELD_PILES {
+        while self.found.len() < HELD_PILES && !matches!(self.found.last(), Some(Ok(AnyPile::Large(_)))) {
             if self.is_inside_list() && is_setting(tokens)? {
                 self.skip_setting(tokens)?;
                 continue;
@@ -237,8 +237,8 @@ impl Grammar {
             return Ok(());
         }
         self.row.add(gap, field, self.conventions, &mut self.found);
-        if self.row.len() > MAX_ORDER {
-            return fault(format!("a pile has 1 to {MAX_ORDER} stamps, and this has more"));
+        if self.row.len() > MAX_LARGE_ORDER {
+            return fault(format!("a pile has 1 to {MAX_LARGE_ORDER} stamps, and this has more"));
         }
         Ok(())
     }

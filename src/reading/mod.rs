@@ -1,9 +1,11 @@
 //! Reads piles as people write and save them. "Piles as input" in docs/commands.md lists the forms.
 
 mod arches;
+mod block;
 mod bytes;
 mod convention;
 mod grammar;
+mod parsing;
 mod row;
 mod sides;
 mod source;
@@ -18,9 +20,10 @@ use crate::base::unicode::decode;
 use crate::datasets::{Input, Opened, PileFile, Running};
 use crate::flow::Pedigree;
 use crate::jobs::ordered::{self, Next};
-use crate::pile::Pile;
+use crate::pile::{MAX_ORDER, Pile, too_large};
 use arches::ArchLines;
-use convention::{Conventions, Fault};
+pub use block::Block;
+use convention::{AnyPile, Conventions, Fault};
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
@@ -29,11 +32,8 @@ use std::path::Path;
 use std::sync::Arc;
 use text::Text;
 
-/// Piles in a block: enough to hide the cost of handing it to a thread.
-const BLOCK_PILES: usize = 2048;
-
 enum Item {
-    Pile(Pile),
+    Pile(AnyPile),
     Note(String),
     Fault(Fault),
     /// Nothing more can be read without waiting.
@@ -75,44 +75,13 @@ pub struct PileReader<'a> {
     /// Whether it has no bytes or no records at all, or is only the header of a table.
     is_empty: bool,
     /// The first pile of the next block, with its line.
-    held: Option<(u64, Pile)>,
+    held: Option<(u64, AnyPile)>,
+    takes_large_piles: bool,
     last_n: Option<usize>,
     has_data: bool,
     /// An error waits until the piles before it have been delivered.
     failure: Option<Error>,
     is_over: bool,
-}
-
-/// Consecutive piles of one order, and perhaps something to say of the line that comes after them.
-#[derive(Debug, Default)]
-pub struct Block {
-    piles: Vec<Pile>,
-    lines: Vec<u64>,
-    origin: Arc<str>,
-    note: Option<String>,
-    fault: Option<(String, Fault)>,
-}
-
-impl Block {
-    /// The piles. There may be none.
-    pub fn piles(&self) -> &[Pile] {
-        &self.piles
-    }
-
-    /// Where one of them came from, such as `piles.txt, line 7`.
-    pub fn place(&self, nth: usize) -> String {
-        format!("{} {}", self.origin, self.lines[nth])
-    }
-
-    /// That a title was skipped, or that the number of stamps changes.
-    pub fn note(&self) -> Option<&str> {
-        self.note.as_deref()
-    }
-
-    /// An [`Error::BadInput`] for something after the piles that is not one.
-    pub fn fault(&self) -> Option<Error> {
-        self.fault.clone().map(|(place, Fault { cause, hints })| Error::BadInput { place, cause, hints })
-    }
 }
 
 impl<'a> PileReader<'a> {
@@ -148,7 +117,7 @@ impl<'a> PileReader<'a> {
             Ok(text) => text,
             Err(dataset) => {
                 // A dataset has no line that could be a header.
-                let file = dataset.records()?;
+                let file = dataset.records_of_any_size(false)?;
                 let file =
                     Box::new(if Conventions::new(conventions).closed { file.as_closed_meanders() } else { file });
                 let unread = 0..file.len();
@@ -176,11 +145,19 @@ impl<'a> PileReader<'a> {
             source,
             conventions,
             held: None,
+            takes_large_piles: false,
             last_n: None,
             has_data: false,
             failure: None,
             is_over: false,
         }
+    }
+
+    /// From now on, a pile of up to a million stamps is no fault, but one of a block's [large piles](Block::large_piles).
+    /// [`tally`](Self::tally) needs no telling.
+    #[must_use]
+    pub fn with_large_piles(self) -> Self {
+        Self { takes_large_piles: true, ..self }
     }
 
     /// Whether the piles are said to be closed meanders, by a convention or by the header of a dataset.
@@ -203,7 +180,7 @@ impl<'a> PileReader<'a> {
     /// All the piles, or the first fault. Notes are dropped.
     pub fn into_piles(self) -> Result<Vec<Pile>> {
         let mut piles = Vec::new();
-        for block in self {
+        for block in (Self { takes_large_piles: false, ..self }) {
             let block = block?;
             block.fault().map_or(Ok(()), Err)?;
             piles.extend(block.piles);
@@ -214,12 +191,22 @@ impl<'a> PileReader<'a> {
     /// Runs `work` on each block's piles on every thread, and passes the blocks to `take` in order, with their
     /// results, until that breaks. A result is reused, so `work` must overwrite it.
     pub fn for_each_block<R: Default + Send>(
-        mut self,
+        self,
         work: impl Fn(&[Pile], &mut R) + Sync,
+        take: impl FnMut(&Block, &mut R) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.for_each_whole_block(|block, result| work(&block.piles, result), take)
+    }
+
+    /// As [`for_each_block`](Self::for_each_block), for work that wants the large piles too.
+    #[doc(hidden)]
+    pub fn for_each_whole_block<R: Default + Send>(
+        mut self,
+        work: impl Fn(&Block, &mut R) + Sync,
         mut take: impl FnMut(&Block, &mut R) -> ControlFlow<()>,
     ) -> Result<()> {
         let work = |(): &mut (), block: Block, done: &mut (Block, R)| {
-            work(&block.piles, &mut done.1);
+            work(&block, &mut done.1);
             done.0 = block;
             Ok(())
         };
@@ -235,9 +222,12 @@ impl<'a> PileReader<'a> {
 
     fn read_block(&mut self, may_wait: bool) -> Result<Next<Block>> {
         let mut block = Block { origin: self.origin.clone(), ..Block::default() };
-        while !self.is_over && block.piles.len() < BLOCK_PILES && block.note.is_none() && block.fault.is_none() {
+        while !self.is_over && !block.is_full() && block.note.is_none() && block.fault.is_none() {
             let place = |line: u64| format!("{} {line}", block.origin);
-            match self.read_item(may_wait && block.piles.is_empty()) {
+            match self.read_item(may_wait && block.len() == 0) {
+                Ok(Some((line, Item::Pile(AnyPile::Large(pile))))) if !self.takes_large_piles => {
+                    block.fault = Some((place(line), too_large(pile.len()).into()));
+                }
                 Ok(Some((line, Item::Pile(pile)))) => {
                     match self.last_n.replace(pile.len()).filter(|&n| n != pile.len()) {
                         // A pile that has lost its highest stamp is still a pile, so nothing else would show it.
@@ -245,11 +235,7 @@ impl<'a> PileReader<'a> {
                             block.note = Some(format!("{}: n changes from {n} to {}", place(line), pile.len()));
                             self.held = Some((line, pile));
                         }
-                        None => {
-                            block.piles.reserve(BLOCK_PILES - block.piles.len());
-                            block.piles.push(pile);
-                            block.lines.push(line);
-                        }
+                        None => block.push(line, pile),
                     }
                 }
                 Ok(Some((line, Item::Note(note)))) => block.note = Some(format!("{}: {note}", place(line))),
@@ -262,8 +248,8 @@ impl<'a> PileReader<'a> {
                 }
             }
         }
-        self.has_data |= !block.piles.is_empty() || block.fault.is_some();
-        if !block.piles.is_empty() || block.note.is_some() || block.fault.is_some() {
+        self.has_data |= block.len() > 0 || block.fault.is_some();
+        if block.len() > 0 || block.note.is_some() || block.fault.is_some() {
             return Ok(Next::Job(block));
         }
         match self.failure.take() {
@@ -296,6 +282,12 @@ impl<'a> PileReader<'a> {
             Items::Arches(lines, file) => lines
                 .next(|| may_wait || file.as_ref().is_none_or(sys::is_readable))
                 .map_err(|error| failure(&self.name, format!("{} {}", self.origin, lines.line), error)),
+            Items::Records { file, unread, .. } if file.n() > MAX_ORDER => {
+                let Some(index) = unread.next() else { return Ok(None) };
+                let pile =
+                    self.conventions.any_pile(&file.large_numbers(index)?[self.conventions.index_column.into()..]);
+                Ok(Some((index, pile.map_or_else(Item::Fault, Item::Pile))))
+            }
             Items::Records { file, unread, running, rows, read } => {
                 if *read == rows.len() {
                     file.read_rows(unread, running, rows)?;
@@ -308,7 +300,8 @@ impl<'a> PileReader<'a> {
                 let index = unread.start - ((rows.len() - *read) / file.n()) as u64;
                 let row = &row[conventions.index_column.into()..];
                 *read += file.n();
-                Ok(Some((index, conventions.pile(row).map_or_else(|| Item::Fault(conventions.fault(row)), Item::Pile))))
+                let fault = || Item::Fault(conventions.fault(&Vec::from_iter(row.iter().map(|&number| number.into()))));
+                Ok(Some((index, conventions.pile(row).map_or_else(fault, |pile| Item::Pile(AnyPile::Small(pile))))))
             }
         }
     }
@@ -332,35 +325,5 @@ impl Iterator for PileReader<'_> {
 impl fmt::Debug for PileReader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "PileReader({:?})", self.name)
-    }
-}
-
-impl Pile {
-    /// Reads one pile in any form that a [`PileReader`] takes.
-    pub fn parse_with(text: &str, conventions: &[Convention]) -> Result<Self> {
-        let mut piles = Vec::new();
-        for block in PileReader::new(text.as_bytes(), "the text", conventions)? {
-            let block = block?;
-            block.fault().map_or(Ok(()), Err)?;
-            if block.piles.is_empty() {
-                break;
-            }
-            piles.extend(block.piles);
-        }
-        match piles[..] {
-            [pile] => Ok(pile),
-            _ => {
-                Err(Error::BadInput { place: "the text".into(), cause: "it is not one pile".into(), hints: Vec::new() })
-            }
-        }
-    }
-}
-
-/// Reads `2 3 4 1`, `2341`, `[2, 3, 4, 1]` and the other forms of a [`PileReader`].
-impl std::str::FromStr for Pile {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        Self::parse_with(text, &[])
     }
 }

@@ -4,9 +4,9 @@
 //! `2341, 3412`, or if a stronger mark parts it into piles of one length, as in `2 3 4 1, 3 4 1 2`. Neither can be
 //! mistaken for one pile, which has only one stamp 1.
 
-use super::convention::{Conventions, Fault, is_run_together};
+use super::convention::{AnyPile, Conventions, Fault, is_run_together, number, spells_a_pile};
 use super::tokens::Field;
-use crate::pile::{MAX_ORDER, Pile};
+use crate::pile::MAX_ORDER;
 
 /// What stands between two numbers, from the weakest to the strongest.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,18 +27,21 @@ enum Parting {
 
 #[derive(Default)]
 pub(super) struct Row {
-    /// Up to one more than a pile may have.
+    /// Up to one more than a small pile may have.
     numbers: Vec<Field>,
     /// The gap before each of them but the first.
     gaps: Vec<Gap>,
     parting: Option<Parting>,
+    /// The numbers go here once they are too many for a small pile. It holds the first fault instead, if there is one.
+    large: Option<Result<Vec<u32>, Fault>>,
+    large_len: usize,
 }
 
-type Found = Vec<Result<Pile, Fault>>;
+type Found = Vec<Result<AnyPile, Fault>>;
 
 impl Row {
     pub fn len(&self) -> usize {
-        self.numbers.len()
+        self.numbers.len() + self.large_len
     }
 
     pub fn add(&mut self, gap: Gap, number: Field, conventions: Conventions, found: &mut Found) {
@@ -47,10 +50,35 @@ impl Row {
             Some(Parting::At(parting)) if gap >= parting => self.end_pile(conventions, found),
             _ => {}
         }
+        if self.large.is_some() {
+            if gap <= self.gaps[0] {
+                return self.add_to_large(gap, &number);
+            }
+            self.end_pile(conventions, found);
+        }
         self.gaps.extend((!self.numbers.is_empty()).then_some(gap));
         self.numbers.push(number);
         if self.parting.is_none() && self.len() == MAX_ORDER + 1 {
             self.part_a_long_row(conventions, found);
+        }
+        if self.numbers.len() > MAX_ORDER {
+            // From here on, `gaps` holds only the strongest and the weakest.
+            self.gaps.sort_unstable_by_key(|&gap| std::cmp::Reverse(gap));
+            self.gaps.drain(1..MAX_ORDER - 1);
+            self.large = Some(Ok(Vec::new()));
+            for field in std::mem::take(&mut self.numbers) {
+                self.add_to_large(self.gaps[1], &field);
+            }
+        }
+    }
+
+    fn add_to_large(&mut self, gap: Gap, field: &Field) {
+        self.gaps[1] = self.gaps[1].min(gap);
+        self.large_len += 1;
+        match (&mut self.large, number(field)) {
+            (Some(Ok(numbers)), Ok(number)) => numbers.push(number),
+            (Some(large @ Ok(_)), Err(fault)) => *large = Err(fault),
+            _ => {}
         }
     }
 
@@ -73,7 +101,9 @@ impl Row {
 
     /// Unless the row `is_whole`, its last piece may be unfinished.
     fn find_parting(&self, conventions: Conventions, is_whole: bool) -> Option<Parting> {
-        if self.numbers.iter().all(is_run_together) {
+        // A large pile may start with many large stamps, but hardly with many that spell piles.
+        let spelt = self.numbers.iter().filter(|number| spells_a_pile(number)).count();
+        if self.numbers.iter().all(is_run_together) && (is_whole || 4 * spelt > 3 * self.numbers.len()) {
             return Some(Parting::EveryNumber);
         }
         let strongest = *self.gaps.iter().max()?;
@@ -98,9 +128,12 @@ impl Row {
     fn end_pile(&mut self, conventions: Conventions, found: &mut Found) {
         if self.gaps.contains(&Gap::Hyphen) && self.gaps.iter().any(|&gap| gap != Gap::Hyphen) {
             found.push(Err("only some of the stamps are joined by hyphens, as in a list of arches or ranges".into()));
+        } else if let Some(large) = self.large.take() {
+            found.push(large.and_then(|numbers| conventions.any_pile(&numbers)));
         } else if self.len() > 0 {
-            found.push(conventions.read(&self.numbers));
+            found.push(conventions.read(&self.numbers).map(AnyPile::Small));
         }
+        (self.large, self.large_len) = (None, 0);
         self.numbers.clear();
         self.gaps.clear();
     }

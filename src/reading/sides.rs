@@ -4,7 +4,8 @@
 //! ()(())     101100     1, 0, 1, 1, 0, 0     [(1, 2), (3, 6), (4, 5)]     [(0, 1), (2, 5), (3, 4)]
 //! ```
 
-use crate::pile::MAX_ORDER;
+use crate::pile::MAX_LARGE_ORDER;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const OPENERS: [char; 3] = ['(', '[', '{'];
 const CLOSERS: [char; 3] = [')', ']', '}'];
@@ -14,6 +15,13 @@ pub(super) fn is_a_mark(letter: char) -> bool {
     letter.is_whitespace() || ",;|\"'`\u{FEFF}\u{1A}".contains(letter)
 }
 
+/// Enough of a line for a message.
+pub(super) fn excerpt(line: &str) -> String {
+    let mut letters = line.trim().chars();
+    let start: String = letters.by_ref().take(200).collect();
+    if letters.next().is_some() { start + "..." } else { start }
+}
+
 /// The sides of a line, each as a word that should be of brackets. A side that is written as pairs is checked here.
 pub(super) fn of_line(line: &str) -> Result<Vec<String>, String> {
     let is_foreign = |letter: char| !is_a_mark(letter) && !letter.is_ascii_digit() && !"()[]{}".contains(letter);
@@ -21,7 +29,7 @@ pub(super) fn of_line(line: &str) -> Result<Vec<String>, String> {
     match digits.next() {
         None => Ok(words(line)),
         Some(_) if line.contains(is_foreign) => {
-            Err(format!("{:?} is neither words of 1 and 0, nor pairs", line.trim()))
+            Err(format!("{:?} is neither words of 1 and 0, nor pairs", excerpt(line)))
         }
         Some('1') if digits.all(|digit| digit <= '1') => Ok(words_of_bits(line)),
         Some(_) => words_of_pairs(line),
@@ -69,27 +77,39 @@ fn words_of_bits(line: &str) -> Vec<String> {
 /// A side ends where a place comes for the second time.
 fn words_of_pairs(line: &str) -> Result<Vec<String>, String> {
     let mut sides: Vec<Vec<[usize; 2]>> = Vec::new();
+    let mut used = FxHashSet::default();
     for group in line.split(|letter| OPENERS.contains(&letter) || CLOSERS.contains(&letter)) {
         let places: Vec<usize> = numbers(group).map(|number| number.parse().unwrap_or(usize::MAX)).collect();
         let pair = match places[..] {
             [] => continue,
-            [one, other] if one.max(other) <= MAX_ORDER => [one.min(other), one.max(other)],
-            _ => return Err(format!("({}) is not a pair of places up to {MAX_ORDER}, as in (3, 6)", group.trim())),
+            [one, other] if one.max(other) <= MAX_LARGE_ORDER => [one.min(other), one.max(other)],
+            _ => {
+                return Err(format!(
+                    "({}) is not a pair of places up to {MAX_LARGE_ORDER}, as in (3, 6)",
+                    excerpt(group)
+                ));
+            }
         };
-        match sides.last_mut().filter(|side| !side.as_flattened().iter().any(|place| pair.contains(place))) {
+        match sides.last_mut().filter(|_| !pair.iter().any(|place| used.contains(place))) {
             Some(side) => side.push(pair),
-            None => sides.push(vec![pair]),
+            None => {
+                sides.push(vec![pair]);
+                used = FxHashSet::default();
+            }
         }
+        used.extend(pair);
     }
     sides.iter().map(|pairs| word_of_pairs(pairs)).collect()
 }
 
 fn word_of_pairs(pairs: &[[usize; 2]]) -> Result<String, String> {
     let first = usize::from(!pairs.as_flattened().contains(&0));
+    let pair_at: FxHashMap<usize, &[usize; 2]> =
+        pairs.iter().flat_map(|pair| pair.map(|place| (place, pair))).collect();
     let mut word = String::new();
     let mut unclosed = Vec::new();
     for place in first..first + 2 * pairs.len() {
-        let pair = pairs.iter().find(|pair| pair.contains(&place)).ok_or(format!("no arch ends at place {place}"))?;
+        let pair = *pair_at.get(&place).ok_or_else(|| format!("no arch ends at place {place}"))?;
         if place == pair[0] {
             unclosed.push(pair);
         } else if let Some(inner) = unclosed.pop().filter(|&inner| inner != pair) {

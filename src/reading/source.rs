@@ -1,12 +1,14 @@
 //! A reader as a source of piles: they must all have one order, and the first line that is no pile ends it.
 
-use super::{BLOCK_PILES, Block, Items, PileReader};
+use super::block::{BLOCK_PILES, Block};
+use super::{Items, PileReader};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::datasets::Running;
-use crate::flow::{self, Chunk, Demand, Output, Pedigree, Rows, Source, Style, Visit};
+use crate::flow::{self, Chunk, Demand, LargeRow, Output, Pedigree, Rows, Source, Style, Visit, VisitLarge};
 use crate::jobs::Options;
 use crate::jobs::ordered::{self, Next};
+use crate::pile::MAX_ORDER;
 use crate::pile::codec::Codec;
 use crate::statistics::{Condition, Statistic, Tally};
 use std::ops::{ControlFlow, Range};
@@ -22,7 +24,7 @@ impl PileReader<'_> {
         options: &Options,
     ) -> Result<Tally> {
         match &self.source {
-            Items::Records { file, unread, .. } if !self.conventions.change_records() => {
+            Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 let limit = unread.end - unread.start;
                 flow::tally(
                     file.scan(unread.start, limit, &mut Running::default(), options)?,
@@ -48,7 +50,7 @@ impl PileReader<'_> {
         options: &Options,
     ) -> Result<u64> {
         match &self.source {
-            Items::Records { file, .. } if !self.conventions.change_records() => {
+            Items::Records { file, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 file.send_matching(conditions, from, limit, style, out, options)
             }
             _ => {
@@ -75,7 +77,7 @@ struct Lines<'a> {
 impl<'a> Lines<'a> {
     fn of(reader: PileReader<'a>, wanted: Range<u64>, options: &Options) -> Self {
         options.monitor.begin("reading", None, "piles");
-        Self { reader, wanted, seen: 0, n: None, first: None, fault: None }
+        Self { reader: reader.with_large_piles(), wanted, seen: 0, n: None, first: None, fault: None }
     }
 
     /// The next block that has some of the wanted piles, and no others.
@@ -93,7 +95,7 @@ impl<'a> Lines<'a> {
                 }
                 later_or_end => return Ok(later_or_end),
             };
-            if let Some(found) = block.piles.first().map(|pile| pile.len())
+            if let Some(found) = block.order()
                 && let n = *self.n.get_or_insert(found)
                 && n != found
             {
@@ -103,7 +105,7 @@ impl<'a> Lines<'a> {
             }
 
             let first = self.seen;
-            self.seen += block.piles.len() as u64;
+            self.seen += block.len() as u64;
             if self.seen < self.wanted.end {
                 self.fault = block.fault();
                 block.note().inspect(|note| options.monitor.note(note));
@@ -111,9 +113,7 @@ impl<'a> Lines<'a> {
             let [start, end] =
                 [self.wanted.start, self.wanted.end].map(|at| (at.clamp(first, self.seen) - first) as usize);
             if start < end {
-                block.piles.truncate(end);
-                block.piles.drain(..start);
-                block.lines.drain(..start);
+                block.keep(start..end);
                 return Ok(Next::Job(block));
             }
         }
@@ -144,16 +144,18 @@ impl Source for Lines<'_> {
     ) -> Result<()> {
         let Some(n) = self.n else { return Ok(()) };
         let pedigree = self.pedigree();
-        let codec = &Codec::new(n, options.kernel.backend()?);
+        let backend = options.kernel.backend()?;
+        let codec = (n <= MAX_ORDER).then(|| Codec::new(n, backend));
+        let codec = codec.as_ref();
         // Whoever writes the input may be waiting for the answers so far.
         let next = |is_idle| {
             let is_first = self.first.is_some();
             let next =
                 self.first.take().map_or_else(|| self.next_block(is_idle, options), |block| Ok(Next::Job(block)));
-            Ok(next?.map(|block| (claim(block.piles.len() as u64), BlockChunk { block, is_first, pedigree, codec })))
+            Ok(next?.map(|block| (claim(block.len() as u64), BlockChunk { block, is_first, pedigree, codec })))
         };
         let work = |state: &mut S, (mut claimed, mut chunk): (T, BlockChunk), (result, span): &mut (R, u64)| {
-            *span = chunk.block.piles.len() as u64;
+            *span = chunk.block.len() as u64;
             work(state, &mut chunk, &mut claimed, result)
         };
         ordered::run(ordered::window(), next, start, work, |(result, span)| {
@@ -167,24 +169,34 @@ struct BlockChunk<'a> {
     block: Block,
     is_first: bool,
     pedigree: Pedigree,
-    codec: &'a Codec,
+    /// Large piles have none.
+    codec: Option<&'a Codec>,
+}
+
+impl BlockChunk<'_> {
+    fn refusal(&self, nth: usize, cause: String) -> Error {
+        Error::BadInput { place: self.block.place(nth), cause: format!("it {cause}"), hints: Vec::new() }
+    }
 }
 
 impl Chunk for BlockChunk<'_> {
     fn each_rows(&mut self, visit: Visit) -> Result<()> {
-        let n = self.codec.n();
+        let codec = self.codec.expect("only small piles are asked for as rows");
+        let n = codec.n();
         let count = self.block.piles.len();
         let mut stamps = Records::default();
         for (row, pile) in stamps.extend(count * n).chunks_exact_mut(n).zip(&self.block.piles) {
             row.copy_from_slice(pile);
         }
-        let refusal = &|nth, cause| Error::BadInput {
-            place: self.block.place(nth),
-            cause: format!("it {cause}"),
-            hints: Vec::new(),
-        };
+        let refusal = &|nth, cause| self.refusal(nth, cause);
         let rows = Rows { stamps: stamps.padded(), count, n, are_first: self.is_first, refusal };
-        self.pedigree.pass_on(rows, self.codec, visit)
+        self.pedigree.pass_on(rows, codec, visit)
+    }
+
+    fn each_large(&mut self, visit: VisitLarge) -> Result<()> {
+        self.block.large_piles.iter().enumerate().try_for_each(|(nth, pile)| {
+            visit(LargeRow { pile, is_first: self.is_first && nth == 0, refusal: &|cause| self.refusal(nth, cause) })
+        })
     }
 
     fn room(&self, pile_bytes: usize) -> usize {

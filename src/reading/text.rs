@@ -4,7 +4,7 @@
 
 use super::Item;
 use super::bytes::{Bytes, VIEW_BYTES};
-use super::convention::{Convention, Conventions, Fault};
+use super::convention::{AnyPile, Convention, Conventions, Fault};
 use super::grammar::{CYCLE, Grammar, Stop};
 use super::sides;
 use super::table::{self, PileColumn};
@@ -74,7 +74,7 @@ impl<'a> Text<'a> {
     pub fn next(&mut self, may_wait: impl Fn() -> bool) -> io::Result<Option<(u64, Item)>> {
         loop {
             if let Some(pile) = self.plain_line() {
-                return Ok(Some((self.line, Item::Pile(pile))));
+                return Ok(Some((self.line, Item::Pile(AnyPile::Small(pile)))));
             }
             if !self.ready.is_empty() || self.is_at_end {
                 return Ok(self.ready.pop_front());
@@ -244,7 +244,7 @@ impl<'a> Text<'a> {
         self.grammar.begin_line(&mut self.tokens)
     }
 
-    fn take(&mut self, line: u64, outcome: Result<Pile, Fault>) {
+    fn take(&mut self, line: u64, outcome: Result<AnyPile, Fault>) {
         for (line, title, held) in std::mem::take(&mut self.doubtful) {
             let is_like_the_rest = outcome.as_ref().is_ok_and(|pile| pile.len() == held);
             self.ready.push_back((line, if is_like_the_rest { holds_a_pile(&title) } else { skipped(&title) }));

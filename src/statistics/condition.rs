@@ -6,7 +6,7 @@ use super::pattern::{MAX_LETTERS, Pattern};
 use super::rule::{AT_LEAST, Comparison, Conditions, EQUAL, LESS, Operand, Relation, Rule, SIGNS, Test, UNEQUAL};
 use crate::base::error::{Error, Result};
 use crate::base::number::whole_number;
-use crate::pile::Kind;
+use crate::pile::{Kind, MAX_ORDER};
 use std::fmt;
 
 /// A statistic, one of `= != < <= > >=`, and a number, another statistic, `n`, or `n` plus or minus a number. A range
@@ -50,6 +50,11 @@ enum Side {
 impl Condition {
     fn rules(self, n: usize) -> Result<Vec<Rule>> {
         let tests = match self.0 {
+            Wording::Avoids(_) if n > MAX_ORDER => {
+                return Err(Error::OutOfReach(format!(
+                    "avoids is only for piles of up to {MAX_ORDER} stamps, and these have {n}"
+                )));
+            }
             Wording::Avoids(pattern) => vec![Test::Avoids(pattern)],
             Wording::Word(left, comparison, pattern) => {
                 let right = pattern.fitted_to(n - 1).map_err(|letters| {

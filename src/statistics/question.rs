@@ -3,9 +3,10 @@
 //! Each statistic has a field of bits, the first in the highest place. So keys sort as rows do, and a short key can
 //! index an array. At order 5, `first,descents` has fields of 3 bits each, and the row (2, 1) has the key `010 001`.
 
+use super::plain::Subject;
 use super::{Allowance, Conditions, Rule, Statistic};
 use crate::base::error::{Error, Result};
-use crate::pile::{Kind, Pile};
+use crate::pile::{Kind, LargePile, Pile};
 
 /// That holds every statistic without an index at once, at any order.
 pub(super) const KEY_WORDS: usize = 4;
@@ -78,12 +79,10 @@ impl Question {
         Ok(Self { allowance: Allowance::new(memory, self.n, self.fields.len(), is_saved, ranks_bytes)?, ..self })
     }
 
-    /// Whether the answer would be another if these piles of no known kind were taken as closed meanders, as they can be.
-    pub fn may_miss_closing_arches(&self, rows: &[u8]) -> bool {
+    /// Whether the answer could be another if piles of no known kind were taken as closed meanders.
+    pub fn may_miss_closing_arches(&self) -> bool {
         let mut all = self.by().into_iter().chain(self.conditions.iter().flat_map(Rule::statistics));
-        self.kind.is_none()
-            && all.any(Statistic::counts_arches)
-            && rows.chunks_exact(self.n).all(|row| Pile::trusted(row).is(Kind::ClosedMeanders))
+        self.kind.is_none() && all.any(Statistic::counts_arches)
     }
 
     pub fn by(&self) -> Vec<Statistic> {
@@ -101,8 +100,20 @@ impl Question {
     /// The number of the first of some rows that lacks a statistic, with the reason.
     pub fn first_unfit(&self, rows: &[u8]) -> Option<(usize, Error)> {
         let statistic = self.in_doubt?;
-        let fault = |(nth, row)| Some((nth, statistic.check_pile(&Pile::trusted(row)).err()?));
-        rows.chunks_exact(self.n).enumerate().find_map(fault)
+        let piles = rows.chunks_exact(self.n).map(Pile::trusted);
+        let (nth, pile) = piles.enumerate().find(|(_, pile)| !pile.is(Kind::SemiMeanders))?;
+        Some((nth, statistic.check_pile(&pile.into()).err()?))
+    }
+
+    /// Refuses a pile that lacks a statistic.
+    pub fn check_pile(&self, pile: &LargePile) -> Result<()> {
+        self.in_doubt.map_or(Ok(()), |statistic| statistic.check_pile(pile))
+    }
+
+    /// The row of one pile, by the definitions.
+    pub fn row_of(&self, pile: &Subject) -> Row {
+        let values: Vec<u64> = self.fields.iter().map(|field| field.statistic.of_subject(pile)).collect();
+        Row { key: self.key_of(&values), piles: 1 }
     }
 
     /// The number of possible keys, if an array for each thread and one for the totals are small enough.

@@ -6,7 +6,7 @@ use super::plain::Subject;
 use super::{fast, plain};
 use crate::base::error::{Error, Result};
 use crate::base::simd::vectorised;
-use crate::pile::{Kind, MAX_ORDER, Pile};
+use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
 use std::fmt;
 
 /// The place or the stamp that a statistic is about. A negative one counts from the end.
@@ -143,17 +143,21 @@ impl Statistic {
 
     /// Its value for one pile, by the definition.
     pub fn of(self, pile: &Pile) -> Result<u64> {
-        self.check(None, pile.len())?;
-        self.check_pile(pile)?;
-        Ok(self.by_definition(None, pile))
+        self.of_large(&(*pile).into(), false)
     }
 
     /// As [`of`](Self::of), for a closed meander, whose closing arch counts too.
     pub fn of_closed(self, pile: &Pile) -> Result<u64> {
-        self.check(Some(Kind::ClosedMeanders), pile.len())?;
-        match pile.fault(Kind::ClosedMeanders) {
-            Some(fault) => Err(Error::BadPile(format!("{pile} is {fault}"))),
-            None => Ok(self.by_definition(Some(Kind::ClosedMeanders), pile)),
+        self.of_large(&(*pile).into(), true)
+    }
+
+    /// As [`of`](Self::of) or [`of_closed`](Self::of_closed), for a pile of any size. `creases` refuses more than 64 stamps.
+    pub fn of_large(self, pile: &LargePile, is_closed: bool) -> Result<u64> {
+        self.check(is_closed.then_some(Kind::ClosedMeanders), pile.len())?;
+        self.check_pile(pile)?;
+        match is_closed.then(|| pile.fault(Kind::ClosedMeanders)).flatten() {
+            Some(fault) => Err(Error::BadPile(format!("{} is {fault}", pile.excerpt()))),
+            None => Ok(self.of_subject(&Subject::new(pile, is_closed))),
         }
     }
 
@@ -177,6 +181,7 @@ impl Statistic {
         matches!(self.measure, Measure::ShortArches | Measure::ExteriorAbove | Measure::Width | Measure::TotalWidth)
     }
 
+    #[cfg(test)]
     pub(crate) fn by_definition(self, kind: Option<Kind>, stamps: &[u8]) -> u64 {
         self.of_subject(&Subject::new(stamps, kind.is_some_and(Kind::is_closed)))
     }
@@ -236,6 +241,11 @@ impl Statistic {
         if self.index.unsigned_abs() as usize > n {
             return Err(Error::Invalid(format!("{self} lies outside a pile of {n} stamps")));
         }
+        if self.is_word() && n > MAX_ORDER {
+            return Err(Error::OutOfReach(format!(
+                "{self} is only for piles of up to {MAX_ORDER} stamps, and these have {n}"
+            )));
+        }
         match kind {
             Some(kind @ (Kind::Foldings | Kind::ClosedMeanders)) if self.needs_semi_meanders() => {
                 Err(Error::Invalid(format!("{kind} have no {self}; only semi-meanders and meanders do")))
@@ -245,9 +255,9 @@ impl Statistic {
         }
     }
 
-    pub(super) fn check_pile(self, pile: &Pile) -> Result<()> {
+    pub(super) fn check_pile(self, pile: &LargePile) -> Result<()> {
         match self.needs_semi_meanders().then(|| pile.fault(Kind::SemiMeanders)).flatten() {
-            Some(fault) => Err(Error::BadPile(format!("{pile} has no {self}, because it is {fault}"))),
+            Some(fault) => Err(Error::BadPile(format!("{} has no {self}, because it is {fault}", pile.excerpt()))),
             None => Ok(()),
         }
     }
@@ -289,7 +299,7 @@ impl std::str::FromStr for Statistic {
             (Index::Fixed(index), None) => index,
             (Index::Given(_), None) => return Err(Error::Invalid(format!("{name} needs a number, as in {name}:2"))),
             (Index::Given(_), Some(given)) => parse_index(given).ok_or_else(|| {
-                let range = format!("1 to {MAX_ORDER}, or from -1 to -{MAX_ORDER}");
+                let range = format!("1 to {MAX_LARGE_ORDER}, or from -1 to -{MAX_LARGE_ORDER}");
                 Error::Invalid(format!("{text} lies outside every pile: its number must be from {range}"))
             })?,
             (_, Some(_)) => return Err(Error::Invalid(format!("{name} takes no number, but {text:?} has one"))),
@@ -314,7 +324,7 @@ impl Statistic {
 
 fn parse_index(text: &str) -> Option<i32> {
     let index: i32 = text.replace('\u{2212}', "-").parse().ok()?;
-    (1..=MAX_ORDER).contains(&(index.unsigned_abs() as usize)).then_some(index)
+    (1..=MAX_LARGE_ORDER).contains(&(index.unsigned_abs() as usize)).then_some(index)
 }
 
 fn nearest(name: &str) -> String {

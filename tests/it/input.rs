@@ -133,7 +133,7 @@ fn nothing_is_misread_in_silence() {
         ("1-2 3-4 5", "stamp"),
         ("1 2\\", "not a stamp"),
         ("n = 2241", "is not a pile"),
-        (&too_many, "1 to 64 stamps"),
+        (&too_many, "stamp 1 is repeated"),
     ] {
         for command in ["rank foldings", "check", "draw"] {
             let outcome = scratch.feed(command, format!("1 2\r\n\r\n{line}\r\n"));
@@ -151,7 +151,7 @@ fn nothing_is_misread_in_silence() {
         ("check", "only a title", "holds no piles"),
         ("check", "STMPFOLD\x01", "truncated"),
         ("check", "1 2 3\0\0\0", "binary"),
-        ("check", &"1 ".repeat(1 << 20), "line 1: a pile has 1 to 64 stamps"),
+        ("check", &"1 ".repeat(1 << 20), "line 1: a pile has 1 to 1000000 stamps"),
         ("check", &"[".repeat(1 << 20), "nested more than 32 deep"),
     ] {
         let outcome = scratch.feed(command, text);
@@ -349,7 +349,7 @@ fn arches_are_read_as_others_write_them() {
 
 #[test]
 fn a_line_without_end_is_refused() {
-    for (letter, cause) in [(&b"1 "[..], "a pile has 1 to 64 stamps"), (b"x ", "not a stamp number")] {
+    for (letter, cause) in [(&b"1 "[..], "a pile has 1 to 1000000 stamps"), (b"x ", "not a stamp number")] {
         struct Endless(&'static [u8], usize);
         impl std::io::Read for Endless {
             fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {

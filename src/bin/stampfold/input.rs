@@ -1,7 +1,7 @@
 //! Piles as input to `check`, `rank` and `draw`, and datasets as input to the other commands.
 
 use anyhow::{Context, Result, bail};
-use stampfold::{Convention, Input, Kind, Pile, PileReader};
+use stampfold::{Convention, Input, Kind, LargePile, PileReader};
 use std::path::Path;
 
 /// How the piles that are read are written. The conventions are never guessed.
@@ -97,7 +97,8 @@ impl PileInput {
         }
         let mut lines = String::new();
         for text in &self.pile {
-            let pile = Pile::parse_with(text, &conventions).with_context(|| format!("--pile {text:?}"))?;
+            let pile = LargePile::parse_with(text, &conventions)
+                .with_context(|| format!("--pile {:?}", String::from_iter(text.chars().take(200))))?;
             lines += &format!("{pile}\n");
         }
         let closed = (self.notation.closed || self.notation.arches).then_some(Convention::Closed);
@@ -110,7 +111,7 @@ impl PileInput {
     }
 
     /// What to add to the message about a pile that is not of a kind.
-    pub fn hints(&self, pile: &Pile, kind: Kind) -> String {
+    pub fn hints(&self, pile: &LargePile, kind: Kind) -> String {
         let mut hints = String::new();
         if !pile.is(kind) && pile.inverse().is(kind) {
             hints +=

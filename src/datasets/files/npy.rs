@@ -1,6 +1,6 @@
 //! The header of a NumPy file. Format 1.0 is written, and 1.0 to 3.0 are read.
 
-use crate::pile::MAX_ORDER;
+use crate::pile::{MAX_LARGE_ORDER, MAX_ORDER};
 
 pub(crate) const MAGIC: &[u8; 6] = b"\x93NUMPY";
 
@@ -11,7 +11,7 @@ pub(crate) fn header(count: u64, n: usize) -> Vec<u8> {
     let mut bytes = MAGIC.to_vec();
     bytes.extend([1, 0]);
     bytes.extend((HEADER_BYTES as u16 - 10).to_le_bytes());
-    bytes.extend(dictionary("|u1", false, &format!("{count}, {n}")).bytes());
+    bytes.extend(dictionary(if n > MAX_ORDER { "<u4" } else { "|u1" }, false, &format!("{count}, {n}")).bytes());
     bytes.resize(HEADER_BYTES - 1, b' ');
     bytes.push(b'\n');
     bytes
@@ -30,13 +30,23 @@ pub(crate) const MAX_HEADER_BYTES: usize = 4096;
 pub(crate) struct Layout {
     pub stamp_bytes: usize,
     pub is_big_endian: bool,
+    /// It is set only for large piles. In a small one, a negative byte is too large anyway.
+    is_signed: bool,
     /// Fortran order, which is how pandas hands out a frame's values.
     pub is_by_columns: bool,
 }
 
 impl Layout {
     /// That of every file that stampfold writes.
-    pub const PLAIN: Self = Self { stamp_bytes: 1, is_big_endian: false, is_by_columns: false };
+    pub const PLAIN: Self = Self { stamp_bytes: 1, is_big_endian: false, is_signed: false, is_by_columns: false };
+
+    /// A number that is too large or negative becomes one that no pile has.
+    pub fn large_stamp(self, integer: &[u8]) -> u32 {
+        let add = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        let number = if self.is_big_endian { integer.iter().fold(0, add) } else { integer.iter().rfold(0, add) };
+        let is_negative = self.is_signed && number >> (8 * integer.len() - 1) == 1;
+        u32::try_from(number).ok().filter(|_| !is_negative).unwrap_or(u32::MAX)
+    }
 
     /// A number that no byte holds becomes 255.
     pub fn stamp(self, integer: &[u8]) -> u8 {
@@ -83,8 +93,8 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Array, &'static str> {
         [count, n] => (count, n, format!("{count}, {n}")),
         _ => (0, 0, String::new()),
     };
-    if !(1..=MAX_ORDER as u64).contains(&n) {
-        return Err("the NumPy array does not have one row of 1 to 64 stamps for each pile");
+    if !(1..=MAX_LARGE_ORDER as u64).contains(&n) {
+        return Err("the NumPy array does not have one row of 1 to 1000000 stamps for each pile");
     }
 
     let is_by_columns = match value("'fortran_order':", &[',', '}']) {
@@ -95,6 +105,7 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<Array, &'static str> {
     let unpadded = written.strip_suffix('\n').map(|line| line.trim_end_matches(' '));
     let is_tidy =
         unpadded == Some(&dictionary(element, is_by_columns, &shape)) && element.starts_with('|') == (stamp_bytes == 1);
-    let layout = Layout { stamp_bytes, is_big_endian, is_by_columns };
+    let layout =
+        Layout { stamp_bytes, is_big_endian, is_signed: element.contains('i') && n > MAX_ORDER as u64, is_by_columns };
     Ok(Array { count, n: n as usize, layout, offset: (start + len) as u64, is_tidy })
 }

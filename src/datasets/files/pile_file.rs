@@ -5,7 +5,7 @@ use super::{Format, HEADER_BYTES, Header, Medium};
 use crate::base::error::{Error, Result};
 use crate::flow::Pedigree;
 use crate::listing::Listing;
-use crate::pile::{MAX_ORDER, Pile, is_permutation, permutation_fault};
+use crate::pile::{MAX_ORDER, Pile, is_permutation, small_fault, too_large};
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -208,12 +208,26 @@ impl PileFile {
         Ok(())
     }
 
+    pub(crate) fn refuse_large_piles(self) -> Result<Self> {
+        if self.n > MAX_ORDER {
+            return Err(Error::OutOfReach(format!("{}: {}", self.path.display(), too_large(self.n))));
+        }
+        Ok(self)
+    }
+
+    /// Those of one row of an array, which need not be a pile.
+    pub(crate) fn large_numbers(&self, index: u64) -> Result<Vec<u32>> {
+        let mut record = vec![0; self.n * self.layout.stamp_bytes];
+        self.read(index, &mut record)?;
+        Ok(record.chunks_exact(self.layout.stamp_bytes).map(|integer| self.layout.large_stamp(integer)).collect())
+    }
+
     /// Decodes a record, and checks that it is a permutation.
     pub(crate) fn decode(&self, index: u64, record: &[u8]) -> Result<Pile> {
         let stamps = &mut [0; MAX_ORDER][..self.n];
         self.numbers(index, record, stamps)?;
         if !is_permutation(stamps) {
-            return Err(self.bad_record(index, format!("is not a pile: {}", permutation_fault(stamps))));
+            return Err(self.bad_record(index, format!("is not a pile: {}", small_fault(stamps))));
         }
         Ok(Pile::trusted(stamps))
     }

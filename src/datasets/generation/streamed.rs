@@ -7,7 +7,7 @@ use crate::datasets::files::{Format, misleading_name, npy_header, table_separato
 use crate::flow::{Output, Style};
 use crate::forest::Ranker;
 use crate::jobs::Options;
-use crate::pile::Kind;
+use crate::pile::{Kind, MAX_ORDER};
 use crate::statistics::Conditions;
 use std::io::Write;
 use std::path::Path;
@@ -33,10 +33,15 @@ pub(super) fn write(
     // What a killed run left would take the room.
     let own_name = path.file_name().unwrap_or_default().to_string_lossy();
     sys::remove_drafts(folder, |target| (target == own_name).then_some(false))?;
-    size::require_space(folder, &path, format.file_bytes(n, least_piles), false)?;
+    let least_bytes = match n {
+        ..=MAX_ORDER => format.file_bytes(n, least_piles),
+        _ => least_piles.saturating_mul(n as u128 * if format == Format::Npy { 4 } else { 2 }),
+    };
+    size::require_space(folder, &path, least_bytes, false)?;
 
     let draft = Draft::new(&path)?;
-    let mut out = Output::to(draft.file()).with_inverse(settings.inverse).with_values(&settings.values);
+    let mut out =
+        Output::to(draft.file()).with_inverse(settings.inverse).with_values(&settings.values).with_wide_stamps();
     out.separator = table_separator(name).unwrap_or(b'\t');
     out.form(style)?.question(Some(kind), n, Conditions::NONE)?;
     out.write_all(&vec![0; format.data_offset() as usize]).at(&path)?;

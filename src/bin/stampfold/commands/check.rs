@@ -1,7 +1,7 @@
 use crate::input::{OTHER_END_HINT, PileInput};
 use crate::messages;
 use anyhow::{Result, ensure};
-use stampfold::{Block, Encoding, Kind, Output, Pile};
+use stampfold::{Block, Encoding, Kind, LargePile, Output, Pile};
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -30,36 +30,70 @@ struct Verdicts {
     fits_other_end: bool,
 }
 
-impl Verdicts {
-    fn of_closed_meanders(&mut self, piles: &[Pile]) {
-        self.lines.clear();
-        self.failures.clear();
-        for (nth, pile) in piles.iter().enumerate() {
-            let fault = pile.fault(Kind::ClosedMeanders);
-            self.failures.extend(fault.is_some().then_some(nth));
-            self.lines.extend(format!("{pile}: {}\n", fault.as_deref().unwrap_or("closed meander")).bytes());
-        }
-    }
+/// What `check` asks of a pile of either size.
+trait Checked {
+    fn write(&self, line: &mut Vec<u8>);
+    fn narrowest(&self) -> Option<Kind>;
+    fn why_not(&self, kind: Kind) -> Option<String>;
+    fn fits_other_end(&self) -> bool;
+}
 
-    fn of(&mut self, piles: &[Pile]) {
+macro_rules! checked {
+    ($type:ty, $write:expr) => {
+        impl Checked for $type {
+            fn write(&self, line: &mut Vec<u8>) {
+                $write(self, line);
+            }
+
+            fn narrowest(&self) -> Option<Kind> {
+                self.narrowest_kind()
+            }
+
+            fn why_not(&self, kind: Kind) -> Option<String> {
+                self.fault(kind)
+            }
+
+            fn fits_other_end(&self) -> bool {
+                self.relabelled().is(Kind::SemiMeanders)
+            }
+        }
+    };
+}
+
+checked!(LargePile, LargePile::write_text);
+checked!(Pile, |pile, line: &mut Vec<u8>| {
+    Encoding::Text.encode(pile, line);
+    line.pop();
+});
+
+impl Verdicts {
+    fn of(&mut self, block: &Block, is_closed: bool) {
         self.lines.clear();
         self.failures.clear();
         self.has_other_than_semi_meanders = false;
-        self.fits_other_end = piles.iter().all(|pile| pile.relabelled().is(Kind::SemiMeanders));
+        self.fits_other_end = !is_closed;
+        self.add(block.piles(), is_closed);
+        self.add(block.large_piles(), is_closed);
+    }
+
+    fn add(&mut self, piles: &[impl Checked], is_closed: bool) {
+        self.fits_other_end = self.fits_other_end && piles.iter().all(Checked::fits_other_end);
         for (nth, pile) in piles.iter().enumerate() {
-            Encoding::Text.encode(pile, &mut self.lines);
-            self.lines.pop();
-            let kind = pile.narrowest_kind();
-            self.has_other_than_semi_meanders |= kind == Some(Kind::Foldings);
-            match kind {
-                Some(Kind::Foldings) => self.lines.extend(b": folding, not a semi-meander, not an open meander\n"),
-                Some(Kind::SemiMeanders) => self.lines.extend(b": folding, semi-meander, not an open meander\n"),
-                Some(_) => self.lines.extend(b": folding, semi-meander, open meander\n"),
-                None => {
-                    self.failures.push(nth);
-                    self.lines.extend(format!(": {}\n", pile.fault(Kind::Foldings).expect("it is of no kind")).bytes());
+            pile.write(&mut self.lines);
+            let verdict = match pile.narrowest() {
+                _ if is_closed => pile.why_not(Kind::ClosedMeanders).map_or(Ok("closed meander"), Err),
+                Some(Kind::Foldings) => {
+                    self.has_other_than_semi_meanders = true;
+                    Ok("folding, not a semi-meander, not an open meander")
                 }
-            }
+                Some(Kind::SemiMeanders) => Ok("folding, semi-meander, not an open meander"),
+                Some(_) => Ok("folding, semi-meander, open meander"),
+                None => Err(pile.why_not(Kind::Foldings).expect("it is of no kind")),
+            };
+            self.failures.extend(verdict.is_err().then_some(nth));
+            self.lines.extend(b": ");
+            self.lines.extend(verdict.as_ref().map_or_else(|fault| fault.as_bytes(), |name| name.as_bytes()));
+            self.lines.push(b'\n');
         }
     }
 }
@@ -80,7 +114,7 @@ impl Failures {
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let reader = self.input.open(self.file.as_deref())?;
+        let reader = self.input.open(self.file.as_deref())?.with_large_piles();
         let is_closed = reader.is_closed();
         let (kind, name) =
             if is_closed { (Kind::ClosedMeanders, "closed meander") } else { (Kind::Foldings, "folding") };
@@ -94,10 +128,10 @@ impl Check {
         let take = |block: &Block, verdicts: &mut Verdicts| {
             printed = out.write_all(&verdicts.lines);
             if let Some(&nth) = verdicts.failures.first() {
-                refused
-                    .add(verdicts.failures.len(), || block.place(nth) + &self.input.hints(&block.piles()[nth], kind));
+                let pile = || block.large_piles().get(nth).cloned().unwrap_or_else(|| block.piles()[nth].into());
+                refused.add(verdicts.failures.len(), || block.place(nth) + &self.input.hints(&pile(), kind));
             }
-            seen += block.piles().len();
+            seen += block.piles().len() + block.large_piles().len();
             has_other_than_semi_meanders |= verdicts.has_other_than_semi_meanders;
             fits_other_end &= verdicts.fits_other_end;
             if let Some(note) = block.note() {
@@ -109,8 +143,7 @@ impl Check {
             }
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let judge = if is_closed { Verdicts::of_closed_meanders } else { Verdicts::of };
-        reader.for_each_block(|piles, verdicts| judge(verdicts, piles), take)?;
+        reader.for_each_whole_block(|block, verdicts: &mut Verdicts| verdicts.of(block, is_closed), take)?;
         // A closed pipe must not hide a failure that was already found.
         let mut summary = Vec::new();
         if let Some(first) = refused.first {

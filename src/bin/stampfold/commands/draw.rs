@@ -5,7 +5,7 @@ use crate::number::number;
 use crate::output;
 use crate::runtime::Runtime;
 use anyhow::{Context, Result, bail, ensure};
-use stampfold::{Kind, Monitor, Picture};
+use stampfold::{Kind, LargePile, MAX_LARGE_ORDER, Monitor, Picture};
 use std::num::NonZero;
 use std::path::PathBuf;
 
@@ -105,24 +105,28 @@ impl Draw {
             "--up-to, --from, --limit and --shard apply to a listing, as in `stampfold draw foldings 5`"
         );
         let mut piles = Vec::new();
-        let mut blocks = self.input.open(self.file.as_deref())?;
+        let mut blocks = self.input.open(self.file.as_deref())?.with_large_piles();
+        let mut stamps = 0;
         let is_closed = blocks.is_closed();
         while piles.len() <= Picture::MAX_PILES
+            && stamps <= MAX_LARGE_ORDER
             && let Some(block) = blocks.next().transpose()?
         {
             if let Some(note) = block.note().filter(|_| !self.input.is_typed()) {
                 messages::note(note);
             }
             block.fault().map_or(Ok(()), Err)?;
-            piles.extend_from_slice(block.piles());
+            piles.extend(block.piles().iter().map(|&pile| LargePile::from(pile)));
+            piles.extend_from_slice(block.large_piles());
+            stamps += block.large_piles().iter().map(|pile| pile.len()).sum::<usize>();
         }
         for pile in &piles {
             let hint = self.input.hints(pile, Kind::Foldings);
             if !hint.is_empty() {
-                messages::note(format_args!("{pile} is not a folding{hint}"));
+                messages::note(format_args!("{} is not a folding{hint}", pile.excerpt()));
                 break;
             }
         }
-        Ok(if is_closed { Picture::of_closed_meanders(&piles) } else { Picture::of_piles(&piles) }?)
+        Ok(Picture::of_large_piles(piles, is_closed)?)
     }
 }

@@ -57,7 +57,7 @@ impl Rank {
         let mut print = |block: &Block, ranks: &mut Ranks| -> Result<()> {
             out.write_all(&ranks.lines)?;
             if let Some(fault) = &ranks.fault {
-                let hints = self.input.hints(&block.piles()[ranks.count], self.kind);
+                let hints = self.input.hints(&block.piles()[ranks.count].into(), self.kind);
                 return Err(anyhow!("{}: {fault}{hints}", block.place(ranks.count)));
             }
             if let Some(note) = block.note() {

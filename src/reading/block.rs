@@ -1,0 +1,86 @@
+//! What a reader hands out at a time.
+
+use super::convention::{AnyPile, Fault};
+use crate::base::error::Error;
+use crate::pile::{LargePile, Pile};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Piles in a block: enough to hide the cost of handing it to a thread.
+pub(super) const BLOCK_PILES: usize = 2048;
+const BLOCK_STAMPS: usize = 1 << 16;
+
+/// Consecutive piles of one order, and perhaps something to say of the line that comes after them.
+#[derive(Debug, Default)]
+pub struct Block {
+    pub(super) piles: Vec<Pile>,
+    pub(super) large_piles: Vec<LargePile>,
+    pub(super) lines: Vec<u64>,
+    pub(super) origin: Arc<str>,
+    pub(super) note: Option<String>,
+    pub(super) fault: Option<(String, Fault)>,
+}
+
+impl Block {
+    /// The piles. There may be none.
+    pub fn piles(&self) -> &[Pile] {
+        &self.piles
+    }
+
+    /// The piles of more than 64 stamps, for a reader [that takes those](super::PileReader::with_large_piles). A block that
+    /// has some has no others.
+    pub fn large_piles(&self) -> &[LargePile] {
+        &self.large_piles
+    }
+
+    /// Where one of them came from, such as `piles.txt, line 7`.
+    pub fn place(&self, nth: usize) -> String {
+        format!("{} {}", self.origin, self.lines[nth])
+    }
+
+    /// That a title was skipped, or that the number of stamps changes.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+
+    /// An [`Error::BadInput`] for something after the piles that is not one.
+    pub fn fault(&self) -> Option<Error> {
+        self.fault.clone().map(|(place, Fault { cause, hints })| Error::BadInput { place, cause, hints })
+    }
+
+    /// The number of its piles, of either size.
+    pub(super) fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub(super) fn order(&self) -> Option<usize> {
+        self.piles.first().map(|pile| pile.len()).or(self.large_piles.first().map(|pile| pile.len()))
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.piles.len() >= BLOCK_PILES
+            || self.large_piles.first().is_some_and(|pile| pile.len() * self.len() >= BLOCK_STAMPS)
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, line: u64, pile: AnyPile) {
+        match pile {
+            AnyPile::Small(pile) => {
+                self.piles.reserve(BLOCK_PILES - self.piles.len());
+                self.piles.push(pile);
+            }
+            AnyPile::Large(pile) => self.large_piles.push(pile),
+        }
+        self.lines.push(line);
+    }
+
+    pub(super) fn keep(&mut self, wanted: Range<usize>) {
+        fn keep_in<T>(items: &mut Vec<T>, wanted: &Range<usize>) {
+            items.truncate(wanted.end);
+            items.drain(..wanted.start.min(items.len()));
+        }
+        keep_in(&mut self.piles, &wanted);
+        keep_in(&mut self.large_piles, &wanted);
+        keep_in(&mut self.lines, &wanted);
+    }
+}
