@@ -165,7 +165,7 @@ impl Batches<'_> {
         let producer = self.running.as_ref()?;
         let message = loop {
             if self.process != std::process::id() {
-                break Err(Error::Internal(
+                break Err(Error::Invalid(
                     "these batches were begun before a fork, which does not copy their threads".into(),
                 ));
             }
