@@ -31,6 +31,7 @@
 //! | read piles from text, and draw them | [`PileReader`], [`Picture`] |
 //! | count | [`count`], [`terms`], and for long runs [`Counter`] |
 //! | rank, unrank and sample | [`Ranker`] |
+//! | sample up to a million stamps | [`Chain`], [`LargePile`] |
 //!
 //! Turn off the default `cli` feature to leave out the command and its dependencies.
 
@@ -55,6 +56,8 @@ mod flow;
 
 mod listing;
 
+mod chain;
+
 mod counting;
 
 mod datasets;
@@ -68,6 +71,7 @@ pub use base::error::{Error, Result};
 pub use base::monitor::Monitor;
 pub use base::shard::Shard;
 pub use base::simd::Kernel;
+pub use chain::Chain;
 pub use counting::{CountSettings, CountStatus, Counter, Estimate, Method, Sequence, count, terms};
 pub use datasets::{Dataset, Format, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};

@@ -87,14 +87,5 @@ pub(crate) fn run_chunks<C: Chunk + Send, S: Send, T: Send, R: Default + Send>(
         done.1 = span;
         work(state, &mut chunk, &mut claimed, &mut done.0)
     };
-    ordered::run(
-        ordered::window(),
-        |_| Ok(chunks.next().into()),
-        start,
-        work,
-        |(result, span)| {
-            options.monitor.advance(*span);
-            take(result, *span)
-        },
-    )
+    ordered::run(ordered::window(), |_| Ok(chunks.next().into()), start, work, |(result, span)| take(result, *span))
 }

@@ -3,6 +3,7 @@
 use super::{GenerateSettings, Written, size};
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Draft};
+use crate::chain::Chain;
 use crate::datasets::files::{Format, misleading_name, npy_header, table_separator};
 use crate::flow::{Output, Style};
 use crate::forest::Ranker;
@@ -90,6 +91,23 @@ impl Ranker {
         let contents = Contents { kind: family.kind, n: family.n, least_piles: count.into() };
         write(output.as_ref(), settings, contents, |style, out| {
             self.fill(options)?.send_samples(seed, count, style, out, options).map(|()| count)
+        })
+    }
+}
+
+impl Chain {
+    /// As [`Ranker::generate_samples`]. Past 64 stamps, an array is of `uint32`.
+    pub fn generate_samples(
+        &self,
+        seed: u64,
+        count: u64,
+        output: impl AsRef<Path>,
+        settings: &GenerateSettings,
+        options: &Options,
+    ) -> Result<Written> {
+        let contents = Contents { kind: self.kind, n: self.n, least_piles: count.into() };
+        write(output.as_ref(), settings, contents, |style, out| {
+            self.send_samples(seed, count, style, out, options).map(|()| count)
         })
     }
 }

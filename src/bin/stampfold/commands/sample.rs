@@ -1,17 +1,32 @@
-use crate::args::{KindAndRankedOrder, Styling, Values, number};
+use crate::args::{Styling, Values, number, one_of};
 use crate::messages;
 use crate::runtime::Runtime;
 use crate::signals::Work;
-use anyhow::{Result, anyhow};
-use stampfold::{Counter, GenerateSettings, Listing, Ranker};
+use anyhow::{Context, Result, anyhow, ensure};
+use stampfold::{Chain, Counter, Error, GenerateSettings, Kind, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker};
 use std::path::PathBuf;
 
 /// Print piles drawn uniformly and independently
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  stampfold sample foldings 24 --count 5 --seed 1")]
+#[command(
+    after_help = "Example:\n  stampfold sample foldings 24 --count 5 --seed 1\n  stampfold sample closed-meanders 10000 --method chain -o large.npy"
+)]
 pub struct Sample {
-    #[command(flatten)]
-    piles: KindAndRankedOrder,
+    /// Which piles
+    #[arg(value_parser = one_of(Kind::ALL))]
+    kind: Kind,
+
+    /// The number of stamps: from 1 to 46, or with --method chain to 1,000,000
+    #[arg(value_parser = order, allow_negative_numbers = true)]
+    n: usize,
+
+    /// Exactly uniform piles, or nearly uniform ones from a Markov chain each
+    #[arg(long, value_enum, default_value = "exact")]
+    method: Method,
+
+    /// The length of each chain, in moves for each stamp [default: ten times what it takes to forget]
+    #[arg(long, value_name = "S", value_parser = number::<u64>, allow_negative_numbers = true)]
+    sweeps: Option<u64>,
 
     /// How many to draw
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = number::<u64>, allow_negative_numbers = true)]
@@ -36,10 +51,29 @@ pub struct Sample {
     force: bool,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    Exact,
+    Chain,
+}
+
+enum Sampler {
+    Exact(Box<Ranker>),
+    Chain(Chain),
+}
+
+fn order(text: &str) -> Result<usize> {
+    number(text).ok().filter(|n| (1..=MAX_LARGE_ORDER).contains(n)).with_context(|| {
+        let exact = Ranker::MAX_ORDER;
+        format!(
+            "N is the number of stamps in each pile: from 1 to {exact}, or with --method chain to {MAX_LARGE_ORDER}"
+        )
+    })
+}
+
 impl Sample {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let kind = self.piles.kind.sampled();
-        let ranker = Ranker::new(kind, self.piles.n)?;
+        let sampler = self.sampler(runtime)?;
         let seed = match self.seed {
             Some(seed) => seed,
             None => {
@@ -49,20 +83,50 @@ impl Sample {
                 seed
             }
         };
-        if let Some(path) = &self.output {
-            super::check_dataset_name(path, None, "sample")?;
-            let settings = GenerateSettings::default()
-                .with_values(&self.values.statistics)
-                .with_inverse(self.styling.inverse)
-                .with_force(self.force);
-            return runtime.write(path, Work::Draft, |options| {
-                ranker.generate_samples(seed, self.count, path, &settings, options)
+        let count = self.count;
+        let Some(path) = &self.output else {
+            let style = self.styling.format;
+            return runtime.stream("drew", &self.styling, &self.values, |out, options| {
+                match sampler {
+                    Sampler::Exact(ranker) => ranker.fill(options)?.send_samples(seed, count, style, out, options)?,
+                    Sampler::Chain(chain) => chain.send_samples(seed, count, style, out, options)?,
+                }
+                Ok(count)
             });
-        }
-        runtime.stream("drew", &self.styling, &self.values, |out, options| {
-            // The table may take a minute, so a wrong statistic is refused first.
-            Counter::tally(&Listing::new(kind, self.piles.n)?, &self.values.statistics)?;
-            ranker.fill(options)?.send_samples(seed, self.count, self.styling.format, out, options).map(|()| self.count)
+        };
+        super::check_dataset_name(path, None, "sample")?;
+        let settings = GenerateSettings::default()
+            .with_values(&self.values.statistics)
+            .with_inverse(self.styling.inverse)
+            .with_force(self.force);
+        runtime.write(path, Work::Draft, |options| match sampler {
+            Sampler::Exact(ranker) => ranker.generate_samples(seed, count, path, &settings, options),
+            Sampler::Chain(chain) => chain.generate_samples(seed, count, path, &settings, options),
         })
+    }
+
+    fn sampler(&self, runtime: &Runtime) -> Result<Sampler> {
+        let (kind, n) = (self.kind.sampled(), self.n);
+        if let Method::Chain = self.method {
+            let chain = Chain::new(kind, n)?;
+            let chain = self.sweeps.map_or(Ok(chain), |sweeps| chain.with_sweeps(sweeps))?;
+            runtime
+                .progress
+                .note(&format!("nearly uniform, not exactly: each pile is a chain of {} sweeps", chain.sweeps()));
+            return Ok(Sampler::Chain(chain));
+        }
+        ensure!(self.sweeps.is_none(), "--sweeps goes with --method chain");
+        let other_way = format!("--method chain draws nearly uniform piles of up to {MAX_LARGE_ORDER} stamps");
+        let most = Ranker::MAX_ORDER;
+        ensure!(
+            n <= MAX_ORDER,
+            "N is the number of stamps in each pile, and random access goes from 1 to {most}; {other_way}"
+        );
+        // The table may take a minute, so a wrong statistic is refused first.
+        Counter::tally(&Listing::new(kind, n)?, &self.values.statistics)?;
+        match Ranker::new(kind, n) {
+            Err(Error::OutOfReach(cause)) => Err(anyhow!("{cause}; {other_way}")),
+            ranker => Ok(Sampler::Exact(Box::new(ranker?))),
+        }
     }
 }

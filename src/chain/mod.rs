@@ -1,0 +1,168 @@
+//! Random piles of any size, from a Markov chain. docs/large.md has the method, and what is proved of it.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `curves` | A pile as two curves on a sphere |
+//! | `dice` | Random numbers |
+//! | `flips` | The main move |
+//! | `walker` | One chain, with the marks and the moves that its kind needs |
+
+mod curves;
+mod dice;
+mod flips;
+#[cfg(test)]
+mod tests;
+mod walker;
+
+use crate::base::error::{Error, Result};
+use crate::base::records::Records;
+use crate::flow::{self, Chunk, Demand, LargeRow, Output, Pedigree, Rows, Source, Style, Visit, VisitLarge};
+use crate::jobs::Options;
+use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, Pile};
+use dice::Dice;
+use std::ops::{ControlFlow, Range};
+use walker::Walker;
+
+/// A job has about this many moves, unless one chain has more.
+const JOB_MOVES: u64 = 1 << 16;
+
+/// A sampler for up to a million stamps. Its piles are independent, and **nearly** uniform: each is the end of a Markov
+/// chain of its own. [`Ranker::samples`](crate::Ranker::samples) is exactly uniform, but stops at 46 stamps.
+///
+/// A seed gives the same piles on every machine and any number of threads, but another release may give others.
+///
+/// ```
+/// use stampfold::{Chain, Kind, Options};
+///
+/// let pile = Chain::new(Kind::ClosedMeanders, 1000)?.sample(1, 0, &Options::default())?;
+/// assert!(pile.len() == 1000 && pile.is(Kind::ClosedMeanders));
+/// # Ok::<(), stampfold::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Chain {
+    pub(crate) kind: Kind,
+    pub(crate) n: usize,
+    sweeps: u64,
+}
+
+/// The first pile of every chain.
+fn zigzag(n: u32) -> Vec<u32> {
+    (1..=n).collect()
+}
+
+/// Ten times a bound on the autocorrelation times that docs/large.md gives. Roots are taken in whole numbers, as every
+/// machine must agree.
+fn default_sweeps(kind: Kind, n: usize) -> u64 {
+    let growth = (n as u64).isqrt() * u64::from(n.ilog2());
+    20 + growth * if walker::has_free_ends(kind, n) { 4 } else { 2 } / 5
+}
+
+impl Chain {
+    /// For `n` from 1 to 1,000,000. Closed meanders need an even `n`.
+    pub fn new(kind: Kind, n: usize) -> Result<Self> {
+        if !(1..=MAX_LARGE_ORDER).contains(&n) {
+            return Err(Error::Invalid(format!("n must be from 1 to {MAX_LARGE_ORDER} for a chain, not {n}")));
+        }
+        if kind.is_closed() && n % 2 == 1 {
+            return Err(Error::Invalid(format!("a closed meander has an even number of stamps, and {n} is odd")));
+        }
+        Ok(Self { kind, n, sweeps: default_sweeps(kind, n) })
+    }
+
+    /// Sets the length of each chain, which must not be 0. A sweep is one move for each stamp.
+    pub fn with_sweeps(self, sweeps: u64) -> Result<Self> {
+        if sweeps == 0 {
+            return Err(Error::Invalid("a chain needs at least one sweep".into()));
+        }
+        Ok(Self { sweeps, ..self })
+    }
+
+    /// The length of each chain. By default it is ten times as long as the slowest known statistic takes to forget its value.
+    pub fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    /// The pile with some index among those of a seed, on this thread.
+    pub fn sample(&self, seed: u64, index: u64, options: &Options) -> Result<LargePile> {
+        let mut walker = Walker::new(self.kind, self.n, zigzag, Dice::new(seed, index));
+        for _ in 0..self.sweeps {
+            walker.sweep(options.monitor)?;
+        }
+        Ok(walker.pile())
+    }
+
+    /// As [`Listing::send`](crate::Listing::send), for the first `count` piles of a seed. Past 64 stamps, the style must be
+    /// text or arches.
+    pub fn send_samples(&self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<()> {
+        flow::send(Runs { chain: *self, seed, indices: 0..count, options }, &[], None, style, out, options).map(drop)
+    }
+
+    fn moves(&self) -> u64 {
+        self.sweeps.saturating_mul(walker::crossings(self.kind, self.n) as u64)
+    }
+}
+
+/// Some chains of one seed. They are a source, and so is each chunk of them.
+struct Runs<'a> {
+    chain: Chain,
+    seed: u64,
+    indices: Range<u64>,
+    options: &'a Options<'a>,
+}
+
+impl Chunk for Runs<'_> {
+    fn each_rows(&mut self, visit: Visit) -> Result<()> {
+        let mut rows = Records::default();
+        self.each_large(&mut |row| {
+            let pile: Pile = row.pile.to_small().expect("only small piles are asked for as rows");
+            rows.push(&pile);
+            Ok(())
+        })?;
+        Rows::visit_own(rows.padded(), rows.len() / self.chain.n, self.chain.n, visit)
+    }
+
+    fn each_large(&mut self, visit: VisitLarge) -> Result<()> {
+        self.indices.clone().try_for_each(|index| {
+            let pile = &self.chain.sample(self.seed, index, self.options)?;
+            let refusal = &|cause| Error::BadPile(format!("{} {cause}", pile.excerpt()));
+            visit(LargeRow { pile, is_first: false, refusal })
+        })
+    }
+
+    fn room(&self, pile_bytes: usize) -> usize {
+        (self.indices.end - self.indices.start) as usize * pile_bytes
+    }
+}
+
+impl Source for Runs<'_> {
+    fn pedigree(&self) -> Pedigree {
+        Pedigree::Known(self.chain.kind)
+    }
+
+    fn order(&mut self, _: &Options) -> Result<Option<usize>> {
+        Ok(Some(self.chain.n))
+    }
+
+    fn check_steps(&self) -> Result<()> {
+        Err(Error::Invalid("moves do not apply to samples, which are independent".into()))
+    }
+
+    fn run<S: Send, T: Send, R: Default + Send>(
+        self,
+        _: Demand,
+        options: &Options,
+        mut claim: impl FnMut(u64) -> T,
+        start: impl Fn() -> Result<S> + Sync,
+        work: impl Fn(&mut S, &mut dyn Chunk, &mut T, &mut R) -> Result<()> + Sync,
+        take: impl FnMut(&mut R, u64) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let Range { start: first, end } = self.indices;
+        options.monitor.begin("running chains", Some((end - first).saturating_mul(self.chain.moves())), "moves");
+        let job_chains = JOB_MOVES.div_ceil(self.chain.moves());
+        let chunk = |first: u64| {
+            let chains = job_chains.min(end - first);
+            (Runs { indices: first..first + chains, ..self }, claim(chains), chains)
+        };
+        flow::run_chunks((first..end).step_by(job_chains as usize).map(chunk), options, start, work, take)
+    }
+}
