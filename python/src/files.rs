@@ -5,10 +5,10 @@ use crate::listing::{Fields, fields_of};
 use crate::rows::tuple;
 use crate::runner::Runner;
 use crate::statistics::{Table, all_named, table};
-use numpy::PyReadwriteArray2;
+use numpy::{PyArray1, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use stampfold::{Convention, PileFile, PileReader};
+use stampfold::{Convention, Output, PileFile, PileReader, Style};
 use std::path::PathBuf;
 
 /// The records of a dataset or an array.
@@ -91,15 +91,39 @@ pub fn verify(py: Python, path: PathBuf, deep: bool, runner: &Runner) -> PyResul
 pub fn read(py: Python<'_>, path: PathBuf, names: Vec<String>) -> PyResult<Bound<'_, PyAny>> {
     let conventions: Vec<Convention> = all_named(&names)?;
     let piles = pyo3::types::PyList::empty(py);
-    let mut blocks = py.detach(|| PileReader::open(path, &conventions)).map_err(exception)?;
+    let mut blocks = py.detach(|| PileReader::open(path, &conventions)).map_err(exception)?.with_large_piles();
     while let Some(block) = py.detach(|| blocks.next()).transpose().map_err(exception)? {
         block.fault().map_or_else(|| py.check_signals(), |fault| Err(exception(fault)))?;
         for pile in block.piles().iter() {
             piles.append(tuple(py, pile)?)?;
+        }
+        for pile in block.large_piles() {
+            piles.append(PyTuple::new(py, &**pile)?)?;
         }
         if let Some(note) = block.note() {
             py.import("warnings")?.call_method1("warn", (note, py.None(), 2))?;
         }
     }
     Ok(piles.into_any())
+}
+
+/// The number of stamps and all the stamps, if a file starts with a large pile. Its piles must then have one order.
+#[pyfunction]
+pub fn read_large<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    runner: &Runner,
+) -> PyResult<Option<(usize, Bound<'py, PyArray1<u8>>)>> {
+    let found = runner.run(py, |options| {
+        let Ok(blocks) = PileReader::open(&path, &[]) else { return Ok(None) };
+        let mut blocks = blocks.with_large_piles();
+        let first = blocks
+            .find(|block| block.as_ref().map_or(true, |block| block.piles().len() + block.large_piles().len() > 0));
+        let Some(n) = first.and_then(|block| Some(block.ok()?.large_piles().first()?.len())) else { return Ok(None) };
+        let mut bytes = Vec::new();
+        let reader = PileReader::open(&path, &[])?;
+        reader.send(&[], 0, None, Style::Bytes, &mut Output::to(&mut bytes).with_wide_stamps(), options)?;
+        Ok(Some((n, bytes)))
+    })?;
+    Ok(found.map(|(n, bytes)| (n, PyArray1::from_vec(py, bytes))))
 }

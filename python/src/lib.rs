@@ -16,22 +16,25 @@ mod native {
     #[pymodule_export]
     use crate::counts::{count, count_orders, row_of, sequences, tally_orders, terms};
     #[pymodule_export]
-    use crate::files::{Bookmark, File, read, verify};
+    use crate::files::{Bookmark, File, read, read_large, verify};
     #[pymodule_export]
     use crate::listing::{Batches, Listing, Ranker};
     #[pymodule_export]
     use crate::pictures::Picture;
     #[pymodule_export]
-    use crate::piles::{arches, crossing, fault, parse, step};
+    use crate::piles::{arches, chain, crossing, fault, parse, step};
     #[pymodule_export]
     use crate::rows::Batch;
     #[pymodule_export]
     use crate::runner::{Runner, available_memory};
     #[pymodule_export]
-    use crate::statistics::{catalogue, invert, judge, measure, text, transpose};
+    use crate::statistics::{catalogue, invert, judge, measure, tally_rows, text, transpose};
 
     #[pymodule_export]
     const MAX_ORDER: usize = stampfold::MAX_ORDER;
+
+    #[pymodule_export]
+    const MAX_LARGE_ORDER: usize = stampfold::MAX_LARGE_ORDER;
 
     #[pymodule_export]
     const MAX_THREADS: usize = stampfold::MAX_THREADS;

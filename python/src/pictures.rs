@@ -2,7 +2,7 @@
 
 use crate::errors::{exception, warn_of_name};
 use crate::listing::Listing;
-use crate::piles::pile;
+use crate::piles::large_pile;
 use crate::runner::Runner;
 use pyo3::prelude::*;
 use std::path::PathBuf;
@@ -28,10 +28,9 @@ impl Picture {
     }
 
     #[staticmethod]
-    fn of_piles(piles: Vec<Vec<u8>>, is_closed: bool, columns: Option<usize>) -> PyResult<Self> {
-        let draw = if is_closed { stampfold::Picture::of_closed_meanders } else { stampfold::Picture::of_piles };
-        let piles = piles.iter().map(|stamps| pile(stamps)).collect::<PyResult<Vec<_>>>()?;
-        Ok(Self::in_rows(draw(&piles).map_err(exception)?, columns))
+    fn of_piles(piles: Vec<Vec<u32>>, is_closed: bool, columns: Option<usize>) -> PyResult<Self> {
+        let piles = piles.into_iter().map(large_pile).collect::<PyResult<Vec<_>>>()?;
+        Ok(Self::in_rows(stampfold::Picture::of_large_piles(piles, is_closed).map_err(exception)?, columns))
     }
 
     fn river(&self, has_river: bool) -> Self {

@@ -1,34 +1,58 @@
 //! Single piles.
 
 use crate::errors::{exception, named};
-use crate::rows::tuple;
+use crate::runner::Runner;
 use crate::statistics::all_named;
+use numpy::PyReadwriteArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use stampfold::{BlockMove, Move, Pile, Step};
+use stampfold::{BlockMove, Chain, Kind, LargePile, Move, Output, Pile, Step, Style};
 
-pub fn pile(stamps: &[u8]) -> PyResult<Pile> {
+fn pile(stamps: &[u8]) -> PyResult<Pile> {
     Pile::new(stamps).map_err(exception)
+}
+
+pub fn large_pile(stamps: Vec<u32>) -> PyResult<LargePile> {
+    LargePile::new(stamps).map_err(exception)
 }
 
 #[pyfunction]
 pub fn parse<'py>(py: Python<'py>, text: &str, names: Vec<String>) -> PyResult<Bound<'py, PyTuple>> {
-    tuple(py, &Pile::parse_with(text, &all_named(&names)?).map_err(exception)?)
+    PyTuple::new(py, &*LargePile::parse_with(text, &all_named(&names)?).map_err(exception)?)
 }
 
 #[pyfunction]
-pub fn fault(stamps: &[u8], kind: &str) -> PyResult<Option<String>> {
-    Ok(pile(stamps)?.fault(named(kind)?))
+pub fn fault(stamps: Vec<u32>, kind: &str) -> PyResult<Option<String>> {
+    Ok(large_pile(stamps)?.fault(named(kind)?))
 }
 
 #[pyfunction]
-pub fn arches(stamps: &[u8]) -> PyResult<String> {
-    pile(stamps)?.to_arches().map_err(exception)
+pub fn arches(stamps: Vec<u32>) -> PyResult<String> {
+    large_pile(stamps)?.to_arches().map_err(exception)
 }
 
 #[pyfunction]
-pub fn crossing(stamps: &[u8]) -> PyResult<Option<(u8, u8)>> {
-    Ok(pile(stamps)?.crossing())
+pub fn crossing(stamps: Vec<u32>) -> PyResult<Option<(u32, u32)>> {
+    Ok(large_pile(stamps)?.crossing())
+}
+
+/// Fills the bytes of an array that has a row for each sample.
+#[pyfunction]
+pub fn chain(
+    py: Python,
+    chain: (String, usize, Option<u64>),
+    seed: u64,
+    mut rows: PyReadwriteArray2<u8>,
+    runner: &Runner,
+) -> PyResult<()> {
+    let (kind, n, sweeps) = chain;
+    let chain = Chain::new(named::<Kind>(&kind)?.sampled(), n).map_err(exception)?;
+    let chain = sweeps.map_or(Ok(chain), |sweeps| chain.with_sweeps(sweeps)).map_err(exception)?;
+    let count = rows.as_array().nrows() as u64;
+    let bytes = rows.as_slice_mut()?;
+    runner.run(py, |options| {
+        chain.send_samples(seed, count, Style::Bytes, &mut Output::to(bytes).with_wide_stamps(), options)
+    })
 }
 
 #[pyfunction]

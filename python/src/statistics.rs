@@ -20,8 +20,34 @@ pub fn all_named<T: FromStr<Err = stampfold::Error>>(names: &[String]) -> PyResu
     names.iter().map(|name| named(name)).collect()
 }
 
-fn array<'a>(rows: &'a PyReadonlyArray2<u8>, kind: Option<&str>) -> PyResult<Array<'a>> {
-    Array::new(rows.as_slice()?, rows.shape()[1], kind.map(named).transpose()?).map_err(exception)
+/// Rows of more than 64 stamps are of `uint32`.
+#[derive(FromPyObject)]
+pub enum AnyRows<'py> {
+    Small(PyReadonlyArray2<'py, u8>),
+    Large(PyReadonlyArray2<'py, u32>),
+}
+
+fn array<'a>(rows: &'a AnyRows, kind: Option<&str>) -> PyResult<Array<'a>> {
+    let kind = kind.map(named).transpose()?;
+    match rows {
+        AnyRows::Small(rows) => Array::new(rows.as_slice()?, rows.shape()[1], kind),
+        AnyRows::Large(rows) => Array::of_large(rows.as_slice()?, rows.shape()[1], kind),
+    }
+    .map_err(exception)
+}
+
+#[pyfunction]
+pub fn tally_rows<'py>(
+    py: Python<'py>,
+    rows: AnyRows,
+    by: Vec<String>,
+    conditions: Vec<String>,
+    kind: Option<&str>,
+    runner: &Runner,
+) -> PyResult<Table<'py>> {
+    let (by, conditions) = (all_named(&by)?, all_named(&conditions)?);
+    let array = array(&rows, kind)?;
+    Ok(table(py, &runner.run(py, |options| array.tally(&by, &conditions, options))?))
 }
 
 #[pyfunction]
@@ -34,7 +60,7 @@ pub fn catalogue() -> Vec<(String, &'static str)> {
 pub fn measure(
     py: Python,
     name: &str,
-    rows: PyReadonlyArray2<u8>,
+    rows: AnyRows,
     kind: Option<&str>,
     mut values: PyReadwriteArray1<u64>,
     runner: &Runner,
@@ -50,7 +76,7 @@ pub fn measure(
 pub fn judge(
     py: Python,
     conditions: Vec<String>,
-    rows: PyReadonlyArray2<u8>,
+    rows: AnyRows,
     kind: Option<&str>,
     mut verdicts: PyReadwriteArray1<bool>,
     runner: &Runner,
@@ -63,7 +89,7 @@ pub fn judge(
 
 /// A line for each row.
 #[pyfunction]
-pub fn text(py: Python, rows: PyReadonlyArray2<u8>, runner: &Runner) -> PyResult<String> {
+pub fn text(py: Python, rows: AnyRows, runner: &Runner) -> PyResult<String> {
     let array = array(&rows, None)?;
     let mut text = Vec::new();
     runner.run(py, |options| array.send(Style::Text, &mut Output::to(&mut text), options))?;
@@ -72,6 +98,7 @@ pub fn text(py: Python, rows: PyReadonlyArray2<u8>, runner: &Runner) -> PyResult
 
 #[pyfunction]
 pub fn invert(py: Python, rows: PyReadonlyArray2<u8>, mut inverses: PyReadwriteArray2<u8>) -> PyResult<()> {
+    let rows = AnyRows::Small(rows);
     let array = array(&rows, None)?;
     let inverses = inverses.as_slice_mut()?;
     py.detach(|| array.invert(inverses));
@@ -80,6 +107,7 @@ pub fn invert(py: Python, rows: PyReadonlyArray2<u8>, mut inverses: PyReadwriteA
 
 #[pyfunction]
 pub fn transpose(py: Python, rows: PyReadonlyArray2<u8>, mut columns: PyReadwriteArray2<u8>) -> PyResult<()> {
+    let rows = AnyRows::Small(rows);
     let array = array(&rows, None)?;
     let columns = columns.as_slice_mut()?;
     py.detach(|| array.transpose(columns));

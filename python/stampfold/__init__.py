@@ -17,7 +17,7 @@ every core. `progress` is True for a bar on standard error, or a function of (st
 
 from . import _native
 from ._arguments import OutOfReachError
-from ._counting import count, sequences, tally, terms, triangle
+from ._counting import count, sequences, terms, triangle
 from ._dataset import Dataset, Verified, verify
 from ._dataset import open as open
 from ._drawing import Picture, draw
@@ -34,9 +34,11 @@ from ._pile import (
     read,
     step,
 )
+from ._sampling import sample
 from ._sequence import Piles
 from ._statistics import statistic, statistics, table
 from ._tally import Summary, Tally
+from ._tallying import tally
 
 __version__ = _native.VERSION
 
@@ -61,6 +63,7 @@ __all__ = [
     "is_semi_meander",
     "parse",
     "read",
+    "sample",
     "sequences",
     "statistic",
     "statistics",

@@ -7,7 +7,7 @@ import os
 import sys
 import time
 import typing
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
@@ -31,6 +31,7 @@ Progress: TypeAlias = bool | Report
 Threads: TypeAlias = SupportsIndex | None
 
 MAX_ORDER = _native.MAX_ORDER
+MAX_LARGE_ORDER = _native.MAX_LARGE_ORDER
 BAR_WIDTH = 30
 BAR_SECONDS = 0.2
 
@@ -61,16 +62,30 @@ def rows_of_frame(value: object) -> Iterable[PileLike] | None:
 
 
 def stamps_of(pile: PileLike) -> bytes:
+    """For what takes only piles of up to 64 stamps."""
+    stamps = any_stamps_of(pile)
+    if len(stamps) > MAX_ORDER:
+        raise ValueError(f"this takes piles of 1 to {MAX_ORDER} stamps, not {len(stamps)}")
+    return bytes(stamps)
+
+
+def any_stamps_of(pile: PileLike) -> Sequence[int]:
     if isinstance(pile, str):
-        return bytes(_native.parse(pile, []))
+        return _native.parse(pile, [])
     if isinstance(pile, Set | Mapping):
         raise UnorderedError(f"a {type(pile).__name__} is not a pile; give the stamps in order, as a tuple or a list")
     if (frame := rows_of_frame(pile)) is not None:
         rows = list(islice(frame, 2))
         if len(rows) != 1:
             raise TypeError("a data frame is one pile only if it has one row")
-        return stamps_of(rows[0])
-    return bytes(whole("a stamp", without_decimal_point(stamp), 1, MAX_ORDER) for stamp in pile)
+        return any_stamps_of(rows[0])
+    stamps: list[Any] = (
+        pile.tolist() if isinstance(pile, np.ndarray) and pile.ndim == 1 else list(islice(pile, MAX_LARGE_ORDER + 1))
+    )
+    most = max(MAX_ORDER, len(stamps))
+    if set(map(type, stamps)) == {int} and min(stamps) >= 1 and max(stamps) <= most:
+        return stamps
+    return [whole("a stamp", without_decimal_point(stamp), 1, most) for stamp in stamps]
 
 
 def without_decimal_point(stamp: SupportsIndex | float) -> Any:
@@ -83,7 +98,7 @@ def several(texts: str | Iterable[str]) -> tuple[str, ...]:
     return (texts,) if isinstance(texts, str) else tuple(texts)
 
 
-def names_of(statistics: tuple[str, ...]) -> list[str]:
+def names_of(statistics: tuple[Any, ...]) -> list[str]:
     """A name may also be several, parted by commas, as the command takes them."""
     if not statistics or not all(isinstance(names, str) for names in statistics):
         raise TypeError("give the names of one or more statistics, as in tally('descents', 'first')")

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, SupportsIndex, overload
 
 from . import _native
-from ._arguments import MAX_ORDER, Path, Progress, Threads, conditions_of, names_of, running, several, whole
-from ._tally import Tally, tally_of_orders
+from ._arguments import MAX_ORDER, Path, Progress, Threads, conditions_of, running, several, whole
 
 
 def orders_of(n: SupportsIndex | range) -> list[int]:
@@ -72,30 +71,6 @@ def count(
         listing = _native.Listing((kind, whole("n", n, 1, MAX_ORDER), up_to, 0, None, None), conditions)
         _, _, counts = listing.tally([], (*settings, []), runner)
         return sum(counts)
-
-
-def tally(
-    kind: str,
-    orders: range,
-    *by: str,
-    up_to: str | None = None,
-    where: str | Iterable[str] = (),
-    method: str = "forest",
-    memory: SupportsIndex | None = None,
-    work_dir: Path | None = None,
-    threads: Threads = None,
-    progress: Progress = False,
-) -> Tally:
-    """As `Listing.tally`, for a range of orders. The first value of each key is n. The keywords are those of `count`.
-
-    >>> sf.tally("foldings", range(2, 4), "descents")
-    <Tally by n, descents: {(2, 0): 1, (2, 1): 1, (3, 0): 1, (3, 1): 4, (3, 2): 1}>
-    """
-    settings = method, None if memory is None else whole("memory", memory), work_dir
-    piles = kind, orders_of(orders), up_to, conditions_of(several(where))
-    with running(threads, progress) as runner:
-        tables = _native.tally_orders(piles, names_of(by), (*settings, []), runner)
-    return tally_of_orders({n: Tally(n, *table) for n, table in tables})
 
 
 def terms(

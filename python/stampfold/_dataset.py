@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +12,45 @@ from numpy.typing import NDArray
 from . import _native
 from ._arguments import Path, Pile, Progress, Self, Threads, conditions_of, names_of, runner, running
 from ._listing import Listing
-from ._sequence import Piles, Rows, empty_rows
+from ._sequence import Piles, Rows, empty_rows, stamp_type
 from ._tally import Tally
 
 # Large enough to hide the start of the threads.
 BATCH_BYTES = 8 << 20
+
+
+class LargeFile:
+    """As `_native.File`, for piles of more than 64 stamps. They are all held in memory."""
+
+    def __init__(self, rows: Rows, closed: bool) -> None:
+        self.rows = rows
+        self.closed = closed
+
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), self.rows.shape[1]
+
+    def listing(self, runner: _native.Runner) -> None:
+        return None
+
+    def kind(self) -> str | None:
+        return "closed-meanders" if self.closed else None
+
+    def tally(self, records: tuple[int, int], by: list[str], conditions: Sequence[str], runner: _native.Runner) -> Any:
+        return _native.tally_rows(self.rows[slice(*records)], by, conditions, self.kind(), runner)
+
+    def get(self, index: int) -> Pile:
+        return tuple(self.rows[index].tolist())
+
+
+def open_file(path: str, closed: bool) -> _native.File | LargeFile:
+    try:
+        return _native.File(path, closed, runner(1))
+    except ValueError:
+        large = _native.read_large(path, runner()) if os.path.isfile(path) else None
+        if large is None:
+            raise
+        n, stamps = large
+        return LargeFile(stamps.view(stamp_type(n)).reshape(-1, n), closed)
 
 
 class Dataset(Piles):
@@ -29,7 +63,7 @@ class Dataset(Piles):
     def __init__(self, path: Path, *, closed: bool = False) -> None:
         self._path = os.path.abspath(path)
         self._is_closed = closed
-        self._file = _native.File(self._path, closed, runner(1))
+        self._file = open_file(self._path, closed)
         self._records = range(self._file.shape()[0])
         self._conditions: tuple[str, ...] = ()
         self._size: int | None = len(self._records)
@@ -128,6 +162,8 @@ class Dataset(Piles):
             for batch in self._batches(runner):
                 rows[filled : filled + len(batch)] = batch
                 filled += len(batch)
+        elif isinstance(self._file, LargeFile):
+            rows[:] = self._file.rows[self._records.start : self._records.stop]
         else:
             self._file.fill(_native.Bookmark(self._records.start), rows, runner)
 
@@ -141,7 +177,10 @@ class Dataset(Piles):
         bookmark = _native.Bookmark(self._records.start)
         for start in self._records[::piles]:
             rows = empty_rows(min(piles, self._records.stop - start), self.n)
-            self._file.fill(bookmark, rows, runner)
+            if isinstance(self._file, LargeFile):
+                rows[:] = self._file.rows[start : start + len(rows)]
+            else:
+                self._file.fill(bookmark, rows, runner)
             yield rows
 
     def _batches(self, runner: _native.Runner) -> Iterator[Rows]:
@@ -155,7 +194,8 @@ class Dataset(Piles):
 def open(path: Path, *, closed: bool = False) -> Dataset:
     """Opens a .fold file, a finished plan folder, a NumPy array of piles, or a text file that `generate` wrote.
 
-    With `closed`, an array or a text holds closed meanders, whose closing arch counts in statistics.
+    With `closed`, an array or a text holds closed meanders, whose closing arch counts in statistics. Piles of more
+    than 64 stamps are all read into memory.
 
     >>> _ = sf.Listing("meanders", 9)[100:].generate("tail.fold")
     >>> piles = sf.open("tail.fold")

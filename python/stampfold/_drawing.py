@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any, SupportsIndex
 
 from . import _native
-from ._arguments import Path, PileLike, rows_of_frame, runner, stamps_of, whole
+from ._arguments import Path, PileLike, any_stamps_of, rows_of_frame, runner, whole
 from ._listing import Listing
 from ._sequence import Piles
 
@@ -15,7 +15,7 @@ from ._sequence import Piles
 class Picture:
     """Arch diagrams. A notebook shows it, and `str` gives its SVG. `stampfold.draw` makes one."""
 
-    def __init__(self, piles: Listing | list[bytes], columns: int | None, closed: bool, river: bool) -> None:
+    def __init__(self, piles: Listing | list[Sequence[int]], columns: int | None, closed: bool, river: bool) -> None:
         self._arguments = piles, columns, closed, river
         if isinstance(piles, Listing):
             picture = _native.Picture.of_listing(piles._engine(runner()), columns, runner(1))
@@ -62,7 +62,7 @@ def draw(
     items: list[Any] = [source] if isinstance(source, str) else list(islice(source, _native.Picture.MAX_PILES + 1))
     if items and not isinstance(items[0], Iterable):
         # It is one pile. Only an iterator cannot be read again.
-        items = [items if isinstance(source, Iterator) else source]
+        items = [chain(items, source) if isinstance(source, Iterator) else source]
     elif isinstance(source, Mapping) and not all(isinstance(key, tuple) for key in items):
         raise TypeError("a mapping is drawn only if its keys are piles, as tuples; give its values()")
-    return Picture([stamps_of(pile) for pile in items], row, closed, river)
+    return Picture([any_stamps_of(pile) for pile in items], row, closed, river)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 __all__ = [
+    "MAX_LARGE_ORDER",
     "MAX_ORDER",
     "MAX_THREADS",
     "VERSION",
@@ -21,6 +22,7 @@ __all__ = [
     "arches",
     "available_memory",
     "catalogue",
+    "chain",
     "count",
     "count_orders",
     "crossing",
@@ -30,10 +32,12 @@ __all__ = [
     "measure",
     "parse",
     "read",
+    "read_large",
     "row_of",
     "sequences",
     "step",
     "tally_orders",
+    "tally_rows",
     "terms",
     "text",
     "transpose",
@@ -42,12 +46,13 @@ __all__ = [
 
 _Path: TypeAlias = str | PathLike[str]
 _Pile: TypeAlias = tuple[int, ...]
-_Rows: TypeAlias = NDArray[np.uint8]
+_Rows: TypeAlias = NDArray[Any]
 _Fields: TypeAlias = tuple[str, int, str | None, int, int | None, int | None]
 _Table: TypeAlias = tuple[list[str], NDArray[np.uint64], list[int]]
 _Counting: TypeAlias = tuple[str, int | None, _Path | None, list[tuple[str, _Path]]]
 _Range: TypeAlias = tuple[str, list[int], str | None, Sequence[str]]
 
+MAX_LARGE_ORDER: int
 MAX_ORDER: int
 MAX_THREADS: int
 VERSION: str
@@ -120,17 +125,17 @@ class Picture:
     @staticmethod
     def of_listing(listing: Listing, columns: int | None, runner: Runner) -> Picture: ...
     @staticmethod
-    def of_piles(piles: list[bytes], is_closed: bool, columns: int | None) -> Picture: ...
+    def of_piles(piles: Sequence[Sequence[int]], is_closed: bool, columns: int | None) -> Picture: ...
     def river(self, has_river: bool) -> Picture: ...
     def svg(self) -> str: ...
     def save(self, path: _Path, force: bool) -> None: ...
 
-def arches(stamps: bytes) -> str: ...
+def arches(stamps: Sequence[int]) -> str: ...
 def available_memory() -> int: ...
 def catalogue() -> list[tuple[str, str]]: ...
 def count(kind: str, n: int, up_to: str | None, counting: _Counting, runner: Runner) -> int: ...
-def crossing(stamps: bytes) -> tuple[int, int] | None: ...
-def fault(stamps: bytes, kind: str) -> str | None: ...
+def crossing(stamps: Sequence[int]) -> tuple[int, int] | None: ...
+def fault(stamps: Sequence[int], kind: str) -> str | None: ...
 def invert(rows: _Rows, inverses: _Rows) -> None: ...
 def judge(
     conditions: Sequence[str], rows: _Rows, kind: str | None, verdicts: NDArray[np.bool_], runner: Runner
@@ -147,3 +152,8 @@ def count_orders(range: _Range, counting: _Counting, runner: Runner) -> list[tup
 def tally_orders(range: _Range, by: list[str], counting: _Counting, runner: Runner) -> list[tuple[int, _Table]]: ...
 def row_of(sequence: str, index: int) -> int | None: ...
 def text(rows: _Rows, runner: Runner) -> str: ...
+def chain(chain: tuple[str, int, int | None], seed: int, rows: _Rows, runner: Runner) -> None: ...
+def read_large(path: _Path, runner: Runner) -> tuple[int, NDArray[np.uint8]] | None: ...
+def tally_rows(
+    rows: _Rows, by: Sequence[str], conditions: Sequence[str], kind: str | None, runner: Runner
+) -> _Table: ...

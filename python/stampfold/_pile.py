@@ -1,9 +1,9 @@
-"""Single piles. Each may be a tuple, a list, a row of an array, or text."""
+"""Single piles. Each may be a tuple, a list, a row of an array, or text. All but `step` take a million stamps."""
 
 from __future__ import annotations
 
 from . import _native
-from ._arguments import Path, Pile, PileLike, Step, stamps_of
+from ._arguments import Path, Pile, PileLike, Step, any_stamps_of, stamps_of
 
 
 def fault(pile: PileLike, kind: str = "foldings") -> str | None:
@@ -12,7 +12,7 @@ def fault(pile: PileLike, kind: str = "foldings") -> str | None:
     >>> sf.fault((2, 1, 4, 3), "semi-meanders")
     'not a semi-meander: stamp 4 is hidden'
     """
-    return _native.fault(stamps_of(pile), kind)
+    return _native.fault(any_stamps_of(pile), kind)
 
 
 def is_folding(pile: PileLike) -> bool:
@@ -45,7 +45,7 @@ def arches(pile: PileLike) -> str:
     >>> sf.arches((1, 4, 3, 2)), sf.parse("()() (())", arches=True)
     ('()() (())', (1, 4, 3, 2))
     """
-    return _native.arches(stamps_of(pile))
+    return _native.arches(any_stamps_of(pile))
 
 
 def crossing(pile: PileLike) -> tuple[int, int] | None:
@@ -54,7 +54,7 @@ def crossing(pile: PileLike) -> tuple[int, int] | None:
     >>> sf.crossing((1, 4, 2, 3))
     (1, 3)
     """
-    return _native.crossing(stamps_of(pile))
+    return _native.crossing(any_stamps_of(pile))
 
 
 def step(before: PileLike, after: PileLike) -> Step | None:

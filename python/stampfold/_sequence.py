@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import os
 import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from . import _native
 from ._arguments import (
+    MAX_ORDER,
     Pile,
     PileLike,
     Progress,
@@ -21,14 +23,15 @@ from ._arguments import (
     Step,
     Threads,
     UnorderedError,
+    any_stamps_of,
     reporting,
     runner,
     running,
-    stamps_of,
     whole,
 )
 
-Rows: TypeAlias = NDArray[np.uint8]
+# They are of `uint8`, or for more than 64 stamps of `uint32`.
+Rows: TypeAlias = NDArray[Any]
 
 # Asking the system how much memory is left costs more than a smaller array does.
 UNCHECKED_BYTES = 1 << 26
@@ -43,14 +46,26 @@ def require_memory(piles: int, pile_bytes: int) -> None:
         raise MemoryError(f"this needs at least {size:,} bytes, but only {free:,} are free; use batches() or a slice")
 
 
+def seed_or_any(seed: SupportsIndex | None) -> int:
+    return int.from_bytes(os.urandom(8), "little") if seed is None else whole("seed", seed)
+
+
+def stamp_type(n: int) -> np.dtype[Any]:
+    return np.dtype(np.uint8 if n <= MAX_ORDER else "<u4")
+
+
 def empty_rows(piles: int, n: int) -> Rows:
-    require_memory(piles, n)
-    return np.empty((piles, n), np.uint8)
+    require_memory(piles, n * stamp_type(n).itemsize)
+    return np.empty((piles, n), stamp_type(n))
 
 
 def inverses_of(rows: Rows) -> Rows:
     inverses = np.empty_like(rows)
-    _native.invert(rows, inverses)
+    if rows.shape[1] <= MAX_ORDER:
+        _native.invert(rows, inverses)
+    else:
+        for row, inverse in zip(rows, inverses, strict=True):
+            inverse[row - 1] = np.arange(1, len(row) + 1)
     inverses.flags.writeable = rows.flags.writeable
     return inverses
 
@@ -62,6 +77,8 @@ def invert_in_place(rows: Rows) -> None:
 
 
 def by_columns(rows: Rows) -> Rows:
+    if rows.shape[1] > MAX_ORDER:
+        return np.asfortranarray(rows)
     columns = np.empty(rows.shape[::-1], np.uint8)
     _native.transpose(rows, columns)
     columns.flags.writeable = False
@@ -70,6 +87,8 @@ def by_columns(rows: Rows) -> Rows:
 
 def tuples(rows: Rows) -> Iterator[Pile]:
     """`zip` makes them faster than an extension can, as it may reuse a tuple that nobody kept."""
+    if rows.shape[1] > MAX_ORDER:
+        return (tuple(row.tolist()) for row in rows)
     return zip(*[iter(rows.tobytes())] * rows.shape[1], strict=True)
 
 
@@ -158,7 +177,7 @@ class Piles(Sequence[Pile]):
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("piles are made on demand, so they cannot be viewed without a copy")
-        if dtype is None or np.dtype(dtype) == np.uint8:
+        if dtype is None or np.dtype(dtype) == stamp_type(self.n):
             return self.to_numpy()
         self._require_memory(self.n * (1 + np.dtype(dtype).itemsize))
         return self.to_numpy().astype(dtype)
@@ -177,7 +196,7 @@ class Piles(Sequence[Pile]):
         """
         with running(threads, progress) as runner:
             self._require_memory(self.n)
-            rows = np.empty((self.size, self.n), np.uint8)
+            rows = empty_rows(self.size, self.n)
             if len(rows):
                 self._fill(rows, runner)
         if inverse:
@@ -212,6 +231,9 @@ class Piles(Sequence[Pile]):
         [((2, 4, 1),), ((3, 4, 1),), ((2, 4),), ((4, 4, 1),), ((3, 4, 1),)]
         """
 
+        if self.n > MAX_ORDER:
+            raise ValueError(f"moves are only for piles of up to {MAX_ORDER} stamps")
+
         def step(before: bytes, after: bytes) -> Step:
             if found := _native.step(before, after):
                 return found
@@ -223,18 +245,18 @@ class Piles(Sequence[Pile]):
         """Where a pile of n stamps lies, found by looking at each."""
         first = 0
         for rows in self.batches():
-            yield from (first + int(at) for at in np.flatnonzero(rows.view(f"S{self.n}")[:, 0] == stamps))
+            yield from (first + int(at) for at in np.flatnonzero(rows.view(f"S{len(stamps)}")[:, 0] == stamps))
             first += len(rows)
 
     def _stamps_of(self, pile: object) -> bytes | None:
         """Anything may be looked for, as in a list, but for a set or a mapping."""
         try:
-            stamps = stamps_of(cast(PileLike, pile))
+            stamps = any_stamps_of(cast(PileLike, pile))
         except UnorderedError:
             raise
         except (TypeError, ValueError):
             return None
-        return stamps if len(stamps) == self.n else None
+        return np.array(stamps, stamp_type(self.n)).tobytes() if len(stamps) == self.n else None
 
     def _places_of(self, pile: object) -> Iterator[int]:
         stamps = self._stamps_of(pile)
@@ -275,7 +297,7 @@ class Piles(Sequence[Pile]):
         """
         import random
 
-        fixed = random.SystemRandom().getrandbits(64) if seed is None else whole("seed", seed)
+        fixed = seed_or_any(seed)
         with running(threads, progress) as runner:
             rows = empty_rows(whole("count", count), self.n)
             if not self._sample_natively(rows, fixed, runner):

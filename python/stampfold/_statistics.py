@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import MAX_ORDER, PileLike, Threads, names_of, rows_of_frame, runner, stamps_of
-from ._sequence import Piles, Rows
+from ._arguments import MAX_ORDER, PileLike, Threads, any_stamps_of, names_of, rows_of_frame, runner
+from ._sequence import Piles, Rows, empty_rows, stamp_type
 from ._tally import in_numpy
 
 # What Python needs for the text of one pile, beside its letters.
@@ -28,30 +28,32 @@ def statistics() -> dict[str, str]:
     return dict(_native.catalogue())
 
 
-def as_bytes(array: NDArray[Any]) -> Rows:
+def as_stamps(array: NDArray[Any]) -> Rows:
     """A plain conversion would wrap 257 round to 1."""
-    if array.dtype != np.uint8:
-        is_stamp = (array >= 1) & (array <= MAX_ORDER)
+    n = array.shape[1]
+    if array.dtype != stamp_type(n):
+        most = max(n, MAX_ORDER)
+        is_stamp = (array >= 1) & (array <= np.int64(most))
         if array.dtype.kind == "f":
             is_stamp &= array == np.floor(array)
         if not is_stamp.all():
             row, place = np.argwhere(~is_stamp)[0]
-            raise ValueError(
-                f"row {row}: a stamp must be a whole number from 1 to {MAX_ORDER}, not {array[row, place]}"
-            )
-    return np.ascontiguousarray(array, np.uint8)
+            raise ValueError(f"row {row}: a stamp must be a whole number from 1 to {most}, not {array[row, place]}")
+    return np.ascontiguousarray(array, stamp_type(n))
 
 
 def rows_of(piles: Iterable[PileLike]) -> Rows:
+    if (frame := rows_of_frame(piles)) is not None:
+        piles = frame
     if isinstance(piles, np.ndarray) and piles.ndim == 2 and piles.dtype.kind in "iuf":
-        return as_bytes(piles)
-    rows = [stamps_of(pile) for pile in piles]
+        return as_stamps(piles)
+    rows = [any_stamps_of(pile) for pile in piles]
     if not rows:
         raise ValueError("there are no piles; give an array of shape (0, n) to get an empty result")
     for nth, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise ValueError(f"row {nth} has {len(row)} stamps, but the rows before it have {len(rows[0])}")
-    return np.frombuffer(b"".join(rows), np.uint8).reshape(len(rows), len(rows[0]))
+    return np.array(rows, stamp_type(len(rows[0])))
 
 
 def measure(name: str, rows: Rows, kind: str | None, threads: Threads) -> NDArray[Any]:
@@ -83,11 +85,11 @@ def table(piles: Iterable[PileLike], *values: str, closed: bool = False, threads
     if isinstance(piles, Piles):
         kind = kind or piles._known_kind()
         for name in names:
-            measure(name, np.empty((0, piles.n), np.uint8), kind, threads)
+            measure(name, empty_rows(0, piles.n), kind, threads)
         piles._require_memory(TABLE_BYTES + 8 * (piles.n + len(names)))
         rows = piles.to_numpy(threads=threads)
     else:
-        rows = rows_of(piles if (frame := rows_of_frame(piles)) is None else frame)
+        rows = rows_of(piles)
     columns = dict(named_measure(name, rows, kind, threads) for name in names)
     return pandas.DataFrame({"pile": _native.text(rows, runner(threads)).splitlines(), **columns})
 
@@ -107,7 +109,7 @@ def statistic(name: str, piles: PileLike | Iterable[PileLike], *, closed: bool =
     if isinstance(piles, Piles):
         kind = kind or piles._known_kind()
         # This refuses a wrong name before any work, and gives the type of an empty result.
-        none = measure(name, np.empty((0, piles.n), np.uint8), kind, threads)
+        none = measure(name, empty_rows(0, piles.n), kind, threads)
         piles._require_memory(2 * none.itemsize)
         return np.concatenate([none, *(measure(name, rows, kind, threads) for rows in piles.batches(threads=threads))])
 

@@ -1,0 +1,32 @@
+#!/usr/bin/env python3
+"""Estimate how the mean winding of semi-meanders grows with the order, and their growth constant, from Markov chains.
+
+Usage: winding_exponent.py [PILES]     PILES is the number at the largest order. The others get more.
+"""
+
+import sys
+
+import numpy as np
+import stampfold as sf
+
+ORDERS = [256, 1024, 4096, 16384]
+
+# The winding forgets its value far sooner than the slowest statistic, which sets the default.
+SWEEPS = 200
+
+piles = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+means, errors = [], []
+for n in ORDERS:
+    count = piles * round((ORDERS[-1] / n) ** 0.5)
+    rows = sf.sample("semi-meanders", n, count, seed=n, method="chain", sweeps=SWEEPS)
+    summary = sf.tally(rows, "winding", "children").summary()
+    winding, children = summary["winding"], summary["children"]
+    print(f"n = {n}: winding {winding.mean:.1f} ± {winding.standard_error:.1f}", end=", ")
+    print(f"children {children.mean:.2f} ± {children.standard_error:.2f}")
+    means.append(winding.mean)
+    errors.append(winding.standard_error)
+
+# A straight line through the logarithms, each weighted by its error.
+weights = np.array(means) / np.array(errors)
+line, covariance = np.polyfit(np.log(ORDERS), np.log(means), 1, w=weights, cov="unscaled")
+print(f"exponent {line[0]:.3f} ± {covariance[0, 0] ** 0.5:.3f}")
