@@ -26,6 +26,7 @@ SECTIONS = [
     "tallies",
     "tables",
     "searches",
+    "chains",
     "counting",
     "triangles",
     "shards",
@@ -236,6 +237,19 @@ class Comparison:
             if work.startswith("count") and output(ours) != output(f"./plain_search {peer}"):
                 sys.exit(f"error: the plain search gives another result for {condition}")
             self.compare(f"`{work}`, `{condition}`", shell(ours), "plain search", shell(f"./plain_search {peer}"))
+
+    def chains(self) -> None:
+        """The peer is the same chain at a small order, where all of it is in the cache."""
+        orders = (1_000, 100_000, 1_000_000)
+        moves = 12_000_000
+        for kind in ("closed-meanders", "foldings"):
+            runs = [f"sample {kind} {n} --method chain --sweeps {moves // n} --seed 1" for n in orders]
+            costs = self.medians(*(shell(self.ours(run, threads=1)) for run in runs))
+            for run, cost in zip(runs, costs, strict=True):
+                rate = f"{moves / cost.seconds / 1e6:.2g} million moves/s, {cost.megabytes:.0f} MB"
+                row(f"`{run}`", rate, f"n = {orders[0]}", f"{cost.seconds / costs[0].seconds:.2g} times as long")
+        output(self.ours("sample closed-meanders 1e6 --method chain --sweeps 3 --seed 1 > large.txt"))
+        self.compare("`check` of a million", shell(self.ours("check large.txt")), "`wc -w`", shell("wc -w large.txt"))
 
     def triangles(self) -> None:
         for by in ("children", "winding"):

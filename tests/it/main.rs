@@ -19,6 +19,7 @@ macro_rules! quick_and_exhaustive {
     )+};
 }
 
+mod chains;
 mod closed_meanders;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod clusters;
@@ -37,6 +38,7 @@ mod genr;
 mod input;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod kills;
+mod large_piles;
 mod library;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod limits;

@@ -23,6 +23,7 @@ pub const CASES: &[(&str, Case)] = &[
     ("a search", searching),
     ("a table", table_of_values),
     ("a range", range_of_orders),
+    ("a chain", chain),
 ];
 
 fn reference(listing: Listing, style: Style) -> Vec<u8> {
@@ -351,4 +352,20 @@ fn range_of_orders(draw: &mut Draw) {
         expected.extend(plain_tally(piles, &by).lines().skip(1).map(|row| format!("{n}\t{row}\n")));
     }
     assert_eq!(Scratch::new().ok(&format!("{command} {}", draw.machine().arguments())), expected, "{command}");
+}
+
+fn chain(draw: &mut Draw) {
+    let kind = draw.ranked_kind();
+    let n = order_for(kind, draw.amount(100_000) as usize);
+    let (count, sweeps, seed) = (draw.amount(1 + 300_000 / n as u64), draw.amount(5), draw.below(1 << 64) as u64);
+    let name = draw.one_of(&["a.npy", "a.txt"]);
+    let scratch = Scratch::new();
+    let command = format!("sample {kind} {n} --method chain --count {count} --sweeps {sweeps} --seed {seed} -o {name}");
+    scratch.ok(&format!("{command} {}", draw.machine().arguments()));
+    let chain = Chain::new(kind, n).unwrap().with_sweeps(sweeps).unwrap();
+    let piles: Vec<LargePile> =
+        (0..count).map(|index| chain.sample(seed, index, &Options::default()).unwrap()).collect();
+    assert!(piles.iter().all(|pile| pile.is(kind)), "{command}");
+    let text = scratch.ok(&format!("cat {name} {}", draw.machine().arguments()));
+    assert!(text.lines().eq(piles.iter().map(LargePile::to_string)), "{command}");
 }
