@@ -11,7 +11,7 @@ import stampfold as sf
 
 ORDERS = [256, 1024, 4096, 16384]
 
-# The winding forgets its value far sooner than the slowest statistic, which sets the default.
+# A chain settles from its start in a few sweeps, and this is several autocorrelation times of the winding.
 SWEEPS = 200
 
 piles = int(sys.argv[1]) if len(sys.argv) > 1 else 200
