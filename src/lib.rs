@@ -28,12 +28,13 @@
 //! | compute over billions of piles | [`Listing::par_batches`], [`Listing::shard`] |
 //! | store them, on one machine or many | [`Listing::generate`], [`Plan`] |
 //! | read and check a file | [`PileFile`], [`verify`] |
-//! | read piles from text, and draw them | [`PileReader`], [`Picture`] |
+//! | read piles from text, and draw them | [`PileReader`], [`Picture`], [`Page`] |
 //! | count | [`count`], [`terms`], and for long runs [`Counter`] |
 //! | rank, unrank and sample | [`Ranker`] |
 //! | sample up to a million stamps | [`Chain`], [`LargePile`] |
 //!
-//! Turn off the default `cli` feature to leave out the command and its dependencies.
+//! Turn off the default `cli` feature to leave out the command and its dependencies. Pictures as PDF and PNG then
+//! need the feature `pdf-png`.
 
 // Each module imports only from those above it. tests/it/source.rs checks that.
 mod base;
@@ -75,7 +76,7 @@ pub use chain::Chain;
 pub use counting::{CountSettings, CountStatus, Counter, Estimate, Method, Sequence, count, terms};
 pub use datasets::{Dataset, Format, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};
-pub use drawing::Picture;
+pub use drawing::{Page, Picture, PictureFormat};
 pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};
 pub use jobs::{Algorithm, Options};

@@ -1,18 +1,6 @@
-//! One pile of a picture, and the measures that both ways of drawing it share.
+//! One pile of a picture.
 
-use crate::pile::{LargePile, Step};
-
-/// From one stamp to the next, in pixels.
-pub(super) const PITCH: f64 = 20.0;
-
-pub(super) const STAMP_HEIGHT: f64 = 30.0;
-
-/// Arches are half ellipses of this shape. Similar ellipses that nest never cross.
-const ARCH_FLATNESS: f64 = 0.6;
-
-pub(super) const INK: &str = "#22303f";
-
-pub(super) const FAINT: &str = "#5b6877";
+use crate::pile::{BlockMove, LargePile, Move, Step};
 
 #[derive(Clone, Debug)]
 pub(super) struct Cell {
@@ -25,17 +13,52 @@ pub(super) struct Cell {
     pub caption: String,
 }
 
+/// What a step did to a stamp.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Change {
+    Moved,
+    Reversed,
+}
+
 impl Cell {
     pub fn new(pile: LargePile, is_closed: bool, step: Option<Step>, caption: String) -> Self {
         Self { places: pile.inverse(), pile, is_closed, step, caption }
     }
 
     /// Counted from 0.
-    pub fn place_of(&self, stamp: u32) -> usize {
-        self.places[stamp as usize - 1] as usize - 1
+    pub fn place_of(&self, stamp: usize) -> usize {
+        self.places[stamp - 1] as usize - 1
     }
-}
 
-pub(super) fn arch_height(span: usize) -> f64 {
-    span as f64 * PITCH / 2.0 * ARCH_FLATNESS
+    pub fn arches(&self) -> std::ops::Range<usize> {
+        1..self.pile.len() + usize::from(self.is_closed)
+    }
+
+    /// The places of an arch's two stamps, in the order of the strip.
+    pub fn ends_of(&self, arch: usize) -> [usize; 2] {
+        [self.place_of(arch), self.place_of(arch % self.pile.len() + 1)]
+    }
+
+    /// The runs of places whose stamps the step has changed alike. A reversal shows over a rotation.
+    pub fn changes(&self) -> Vec<(std::ops::Range<usize>, Change)> {
+        let Some(step) = &self.step else { return Vec::new() };
+        let mut changes = vec![None; self.pile.len()];
+        for &block_move in step.moves() {
+            match block_move {
+                BlockMove::Rotate(Move { i, j, .. }) => {
+                    for change in &mut changes[i - 1..j] {
+                        *change = change.or(Some(Change::Moved));
+                    }
+                }
+                BlockMove::Reverse { i, j } => changes[i - 1..j].fill(Some(Change::Reversed)),
+            }
+            block_move.rearrange(&mut changes);
+        }
+        let mut end = 0;
+        let with_places = |run: &[Option<Change>]| {
+            end += run.len();
+            Some((end - run.len()..end, run[0]?))
+        };
+        changes.chunk_by(|left, right| left == right).filter_map(with_places).collect()
+    }
 }

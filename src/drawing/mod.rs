@@ -1,19 +1,43 @@
 //! Pictures of piles.
+//!
+//! ```text
+//! cells --layout, views--> scene --+--> svg, tikz
+//!                                  `--> outlines --> pdf, png
+//! ```
 
 mod cell;
-mod river;
+mod layout;
+mod look;
+#[cfg(feature = "pdf-png")]
+mod outlines;
+mod page;
+#[cfg(feature = "pdf-png")]
+mod pdf;
+#[cfg(feature = "pdf-png")]
+mod png;
+mod saving;
+mod scene;
 mod svg;
+mod tikz;
+mod views;
+
+pub use page::Page;
+pub use saving::PictureFormat;
 
 use crate::base::error::{Error, Result};
-use crate::base::sys::{self, Draft};
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::{BlockMove, Kind, LargePile, MAX_LARGE_ORDER, Move, Pile, Step};
 use cell::Cell;
+use layout::Grid;
+use look::{Look, View};
+use scene::Scene;
 use std::fmt;
 use std::path::Path;
 
-/// Arch diagrams in rows. `Display` writes them as SVG.
+/// Arch diagrams in rows. `Display` writes them as SVG, and [`save`](Self::save) in any [`PictureFormat`].
+///
+/// Past 64 stamps, a pile has no numbers, and is coloured along the strip.
 ///
 /// ```
 /// use stampfold::{Kind, Listing, Options, Picture};
@@ -26,7 +50,10 @@ use std::path::Path;
 pub struct Picture {
     cells: Vec<Cell>,
     columns: Option<usize>,
-    has_river: bool,
+    look: Look,
+    png_width: Option<u32>,
+    /// That of the first pile, if they are a stretch of a Gray listing.
+    first_rank: Option<u128>,
 }
 
 impl Picture {
@@ -84,14 +111,27 @@ impl Picture {
             let caption = moves.map_or(place.to_string(), |moves| format!("{place}: {moves}"));
             cells.push(Cell::new(pile.into(), listing.kind().is_closed(), step, caption));
         }
-        Self::of(cells)
+        Ok(Self { first_rank: has_steps.then_some(listing.first_rank), ..Self::of(cells)? })
     }
 
     fn of(cells: Vec<Cell>) -> Result<Self> {
         match cells.len() {
             0 => Err(Error::Invalid("there are no piles to draw".into())),
-            1..=Self::MAX_PILES => Ok(Self { cells, columns: None, has_river: false }),
-            _ => Err(Error::Invalid(format!("a picture holds at most {} piles", Self::MAX_PILES))),
+            1..=Self::MAX_PILES => {
+                let order = cells.iter().map(|cell| cell.pile.len()).fold(0, usize::max);
+                Ok(Self {
+                    cells,
+                    columns: None,
+                    look: Look { order, ..Look::default() },
+                    png_width: None,
+                    first_rank: None,
+                })
+            }
+            _ => Err(Error::Invalid(format!(
+                "a picture holds at most {} piles, and a page of HTML {}",
+                Self::MAX_PILES,
+                Page::MAX_PILES
+            ))),
         }
     }
 
@@ -104,26 +144,90 @@ impl Picture {
     /// With `true`, each pile is one smooth curve, which crosses a river once for each stamp.
     #[must_use]
     pub fn river(self, has_river: bool) -> Self {
-        Self { has_river, ..self }
+        self.with_view(View::River, has_river)
+    }
+
+    /// With `true`, each pile is a plot of its permutation: a dot for each stamp, as high as its number.
+    #[must_use]
+    pub fn dots(self, has_dots: bool) -> Self {
+        self.with_view(View::Dots, has_dots)
+    }
+
+    fn with_view(mut self, view: View, is_wanted: bool) -> Self {
+        if is_wanted || self.look.view == view {
+            self.look.view = if is_wanted { view } else { View::Arches };
+        }
+        self
+    }
+
+    /// With `true`, it has no captions and no numbers.
+    #[must_use]
+    pub fn bare(mut self, is_bare: bool) -> Self {
+        self.look.is_bare = is_bare;
+        self
+    }
+
+    /// With `true`, it is black and white. What moved gets a frame, and what was reversed or crosses is dashed.
+    #[must_use]
+    pub fn mono(mut self, is_mono: bool) -> Self {
+        self.look.is_mono = is_mono;
+        self
+    }
+
+    /// Its width as PNG, in pixels. By default that is twice the width of the SVG.
+    #[must_use]
+    pub fn png_width(self, pixels: u32) -> Self {
+        Self { png_width: Some(pixels), ..self }
     }
 
     /// Keeps only as many of the first piles as fill about one screen, and says how many those are.
     #[doc(hidden)]
     pub fn keep_one_page(&mut self) -> usize {
-        self.cells.truncate(svg::cells_on_a_page(&self.cells, self.columns));
+        self.cells.truncate(Grid::of(&self.cells, self.columns, self.look).cells_on_a_page());
         self.cells.len()
     }
 
-    /// Writes an SVG file, which appears whole or not at all. A symbolic link is followed, and stays.
+    fn scene(&self) -> Scene {
+        Grid::of(&self.cells, self.columns, self.look).scene(&self.cells)
+    }
+
+    /// The file that it is in some format. One that the format cannot bear is refused.
+    pub fn to_bytes(&self, format: PictureFormat) -> Result<Vec<u8>> {
+        match format {
+            PictureFormat::Svg => Ok(self.to_string().into()),
+            PictureFormat::Tex => tikz::text(&self.scene()).map(String::into_bytes),
+            PictureFormat::Html => {
+                if self.look.view == View::Dots || self.look.is_bare || self.look.is_mono {
+                    return Err(Error::Invalid(
+                        "a page of HTML shows arches or a river, and cannot be dots, bare or mono".into(),
+                    ));
+                }
+                let page = Page::of_piles(self.cells.iter().map(|cell| cell.pile.clone()), self.cells[0].is_closed)?;
+                Ok(page.with_first_rank(self.first_rank).river(self.look.view == View::River).to_string().into())
+            }
+            #[cfg(feature = "pdf-png")]
+            PictureFormat::Pdf => Ok(pdf::bytes(&self.scene())),
+            #[cfg(feature = "pdf-png")]
+            PictureFormat::Png => png::bytes(&self.scene(), self.png_width),
+            #[cfg(not(feature = "pdf-png"))]
+            PictureFormat::Pdf | PictureFormat::Png => {
+                let width = self.png_width.map_or(String::new(), |pixels| format!(" of width {pixels}"));
+                Err(Error::Invalid(format!(
+                    "a picture as {format}{width} needs the feature pdf-png of the crate stampfold"
+                )))
+            }
+        }
+    }
+
+    /// Writes a file, in [the format of its name](PictureFormat::for_path). It appears whole or not at all. A symbolic
+    /// link is followed, and stays.
     pub fn save(&self, path: impl AsRef<Path>, replace: bool) -> Result<()> {
-        let path = sys::output_behind(path.as_ref())?;
-        sys::check_output(&path, replace)?;
-        Draft::holding(&path, self.to_string().as_bytes())?.publish(replace)?.then_some(()).ok_or(Error::Exists(path))
+        saving::save(path.as_ref(), replace, || self.to_bytes(PictureFormat::for_path(path.as_ref())))
     }
 }
 
 impl fmt::Display for Picture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        svg::write(f, &self.cells, self.columns, self.has_river)
+        svg::write(&self.scene(), f)
     }
 }

@@ -232,7 +232,7 @@ impl Statistic {
         self == Self::without_index(Measure::Creases)
     }
 
-    pub(super) fn needs_semi_meanders(self) -> bool {
+    pub(crate) fn needs_semi_meanders(self) -> bool {
         matches!(self.measure, Measure::Winding | Measure::Children)
     }
 

@@ -153,7 +153,7 @@ fn a_dash_is_standard_output_and_a_misleading_name_gets_a_warning() {
         "generate foldings 3 -o a.csv",
         "generate foldings 3 -o a.txt.gz",
         "generate foldings 3 -o a.npz",
-        "draw foldings 3 -o a.png",
+        "draw foldings 3 -o a.jpg",
         "merge plan -o a.fold",
     ] {
         let outcome = scratch.feed(&format!("{command} --quiet"), "");

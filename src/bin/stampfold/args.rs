@@ -168,7 +168,7 @@ pub struct Picking {
 pub struct Ordering {
     /// Give up the Gray order. Rare piles are then found faster, up to 64 stamps, and still in a fixed order
     #[arg(long)]
-    any_order: bool,
+    pub any_order: bool,
 }
 
 impl Slice {

@@ -20,7 +20,7 @@ named_enum! {
 /// Extensions that promise a format.
 const EXTENSIONS: &[&str] = &[
     "fold", "npy", "txt", "svg", "csv", "tsv", "json", "npz", "h5", "parquet", "gz", "bz2", "xz", "zst", "zip", "png",
-    "jpg", "pdf", "eps", "tex", "xlsx", "feather", "arrow", "pkl", "mat", "hdf5",
+    "jpg", "pdf", "eps", "tex", "html", "gif", "xlsx", "feather", "arrow", "pkl", "mat", "hdf5",
 ];
 
 /// A warning, if a file's name promises another format than it will have. No format stands for a picture.
@@ -33,8 +33,9 @@ pub fn misleading_name(path: &Path, format: Option<Format>) -> Option<String> {
         None => ("SVG", "svg"),
     };
     let found = path.extension()?.to_string_lossy().to_ascii_lowercase();
-    let is_misleading = found != extension && EXTENSIONS.contains(&found.as_str());
-    let advice = format.map(|_| way_to_make(&found)).unwrap_or_default();
+    let is_a_picture = format.is_none() && ["pdf", "png", "tex", "html"].contains(&found.as_str());
+    let is_misleading = found != extension && !is_a_picture && EXTENSIONS.contains(&found.as_str());
+    let advice = format.map_or("; a picture can also be .pdf, .png, .tex or .html".into(), |_| way_to_make(&found));
     is_misleading
         .then(|| format!("{} is named as .{found}, but its format is {name} (.{extension}){advice}", path.display()))
 }

@@ -1,23 +1,23 @@
-use crate::args::{self, KindAndOrder, Slice};
+use crate::args::{self, KindAndOrder, Ordering, Picking, Slice};
 use crate::input::PileInput;
 use crate::messages;
 use crate::number::number;
 use crate::output;
 use crate::runtime::Runtime;
 use anyhow::{Context, Result, bail, ensure};
-use stampfold::{Kind, LargePile, MAX_LARGE_ORDER, Monitor, Picture};
+use stampfold::{Kind, LargePile, Listing, MAX_ORDER, Monitor, Page, Picture, PictureFormat};
 use std::num::NonZero;
 use std::path::PathBuf;
 
 /// With no limit given, a listing of up to this many piles is drawn whole. Of a longer one, a page is drawn.
 const DEFAULT_LIMIT: u64 = 200;
 
-/// Draw piles, or a stretch of a listing, as SVG arch diagrams
+/// Draw piles, or a stretch of a listing, as SVG, PDF, PNG or TikZ, or as a page that plays them
 #[derive(clap::Args)]
 #[command(
     override_usage = "stampfold draw [OPTIONS] [FILE]\n       stampfold draw [OPTIONS] --pile <PILE>...\n       stampfold draw [OPTIONS] <KIND> <N>",
     after_help = "In a listing, what each step moved is shaded.\n\n\
-        Example:\n  stampfold draw foldings 5 --limit 20 -o listing.svg\n  stampfold draw --pile 6345127 > pile.svg"
+        Example:\n  stampfold draw foldings 5 --limit 20 -o listing.svg\n  stampfold draw --pile 6345127 --bare --mono -o pile.pdf\n  stampfold draw meanders 9 -o walk.html"
 )]
 pub struct Draw {
     /// A file of piles, a dataset, or the kind of a listing [default: standard input]
@@ -31,6 +31,12 @@ pub struct Draw {
     #[command(flatten)]
     slice: Slice,
 
+    #[command(flatten)]
+    picking: Picking,
+
+    #[command(flatten)]
+    ordering: Ordering,
+
     /// Piles in a row [default: about a page's width]
     #[arg(long, value_name = "C", value_parser = columns)]
     columns: Option<NonZero<usize>>,
@@ -39,8 +45,24 @@ pub struct Draw {
     #[arg(long)]
     river: bool,
 
-    /// Write to this file instead of standard output, which is -
-    #[arg(short, long, value_name = "SVG")]
+    /// Plot each permutation: a dot for each stamp, as high as its number
+    #[arg(long, conflicts_with = "river")]
+    dots: bool,
+
+    /// Leave out captions and numbers
+    #[arg(long)]
+    bare: bool,
+
+    /// Use only black and white
+    #[arg(long)]
+    mono: bool,
+
+    /// The width of a PNG [default: twice that of the SVG]
+    #[arg(long, value_name = "PIXELS", value_parser = number::<u32>, allow_negative_numbers = true)]
+    width: Option<u32>,
+
+    /// Write a .svg, .pdf, .png, .tex or .html file, instead of SVG to standard output, which is -
+    #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
     /// Replace the output file if it exists
@@ -55,61 +77,105 @@ fn columns(text: &str) -> Result<NonZero<usize>> {
     NonZero::new(number(text)?).context("a row has at least one pile")
 }
 
+enum Subject {
+    Listing(Box<Listing>),
+    Given { piles: Vec<LargePile>, are_closed: bool },
+}
+
 impl Draw {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
+        let path = self.output.as_deref().filter(|path| !output::is_standard(path));
+        let format = path.map_or(PictureFormat::Svg, PictureFormat::for_path);
+        ensure!(self.width.is_none() || format == PictureFormat::Png, "--width is for a .png file");
+        let is_a_page = format == PictureFormat::Html;
+        ensure!(
+            !is_a_page || !(self.dots || self.bare || self.mono || self.columns.is_some()),
+            "a page of HTML shows one pile at a time, as arches or a river; --dots, --bare, --mono and --columns do not apply"
+        );
+
         let kind = self.file.as_ref().map(|word| word.to_string_lossy().parse::<Kind>());
-        let picture = match (kind, self.n) {
-            (Some(kind), Some(n)) => self.of_listing(KindAndOrder { kind: kind?, n }, runtime)?,
+        let subject = match (kind, self.n) {
+            (Some(kind), Some(n)) => self.listing(KindAndOrder { kind: kind?, n }, runtime)?,
             (Some(Ok(kind)), None) => bail!("a listing needs its number of stamps, as in `stampfold draw {kind} 5`"),
-            _ => self.in_rows(self.of_given_piles()?),
+            _ => self.given_piles(if is_a_page { Page::MAX_PILES } else { Picture::MAX_PILES })?,
         };
-        let picture = picture.river(self.river);
-        let Some(path) = self.output.as_deref().filter(|path| !output::is_standard(path)) else {
-            return Ok(output::print(picture.to_string())?);
-        };
+        let Some(path) = path else { return Ok(output::print(self.picture(subject, runtime)?.to_string())?) };
+        if is_a_page {
+            return Ok(self.page(subject, runtime)?.save(path, self.force)?);
+        }
+        let picture = self.picture(subject, runtime)?;
         if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
             // A pipe or a device has nothing to replace.
-            return std::fs::write(path, picture.to_string()).with_context(|| path.display().to_string());
+            return std::fs::write(path, picture.to_bytes(format)?).with_context(|| path.display().to_string());
         }
         output::warn_of_name(path, None);
         Ok(picture.save(path, self.force)?)
     }
 
-    fn in_rows(&self, picture: Picture) -> Picture {
-        match self.columns {
-            Some(columns) => picture.columns(columns.get()),
-            None => picture,
+    /// Whether it has more than so many piles, and the user has not said how many to draw.
+    fn is_too_long(&self, listing: &Listing, piles: usize, runtime: &Runtime) -> Result<bool> {
+        Ok(self.slice.limit.is_none() && listing.piles_with(&runtime.options())?.nth(piles).transpose()?.is_some())
+    }
+
+    fn picture(&self, subject: Subject, runtime: &Runtime) -> Result<Picture> {
+        let styled = |mut picture: Picture| {
+            picture = picture.river(self.river).dots(self.dots).bare(self.bare).mono(self.mono);
+            picture = self.width.into_iter().fold(picture, Picture::png_width);
+            self.columns.map(NonZero::get).into_iter().fold(picture, Picture::columns)
+        };
+        match subject {
+            Subject::Given { piles, are_closed } => Ok(styled(Picture::of_large_piles(piles, are_closed)?)),
+            Subject::Listing(listing) if self.is_too_long(&listing, DEFAULT_LIMIT as usize, runtime)? => {
+                let mut picture = styled(Picture::of_listing(&listing.limit(DEFAULT_LIMIT), &runtime.options())?);
+                note_the_rest(picture.keep_one_page(), runtime);
+                Ok(picture)
+            }
+            Subject::Listing(listing) => Ok(styled(Picture::of_listing(&listing, &runtime.options())?)),
         }
     }
 
-    fn of_listing(&self, piles: KindAndOrder, runtime: &Runtime) -> Result<Picture> {
+    fn page(&self, subject: Subject, runtime: &Runtime) -> Result<Page> {
+        let page = match subject {
+            Subject::Given { piles, are_closed } => {
+                let name = self.file.as_deref().filter(|&file| file != "-").and_then(|file| file.file_name());
+                Page::of_piles(piles, are_closed)?.title(&name.map_or("piles".into(), |name| name.to_string_lossy()))
+            }
+            Subject::Listing(mut listing) => {
+                if self.is_too_long(&listing, Page::MAX_PILES, runtime)? {
+                    *listing = listing.limit(Page::MAX_PILES as u64);
+                    note_the_rest(Page::MAX_PILES, runtime);
+                }
+                Page::of_listing(&listing, &runtime.options())?
+            }
+        };
+        Ok(page.river(self.river).command(&command_line()))
+    }
+
+    fn listing(&self, piles: KindAndOrder, runtime: &Runtime) -> Result<Subject> {
         ensure!(
             self.input.conventions().is_empty(),
             "--zero-based, --inverse, --header, --index-column, --closed and --arches apply to piles that are read"
         );
-        let options = runtime.options();
-        let listing = self.slice.of(&piles, &[], &options)?;
-        if self.slice.limit.is_some() || listing.piles_with(&options)?.nth(DEFAULT_LIMIT as usize).is_none() {
-            return Ok(self.in_rows(Picture::of_listing(&listing, &options)?));
-        }
-        let mut picture = self.in_rows(Picture::of_listing(&listing.limit(DEFAULT_LIMIT), &options)?);
-        let piles = picture.keep_one_page();
-        runtime.progress.note(&format!("drawing the first {piles} piles; choose others with --from and --limit"));
-        Ok(picture)
+        let listing = self.slice.in_order(&piles, &self.picking.conditions, &self.ordering, &runtime.options())?;
+        Ok(Subject::Listing(Box::new(listing)))
     }
 
-    fn of_given_piles(&self) -> Result<Picture> {
-        let Slice { classes, from, limit, shard } = &self.slice;
+    /// It stops reading once there are more than can be drawn.
+    fn given_piles(&self, most: usize) -> Result<Subject> {
         ensure!(
-            classes.up_to.is_none() && from.is_none() && limit.is_none() && shard.is_none(),
+            self.slice.first_option().is_none(),
             "--up-to, --from, --limit and --shard apply to a listing, as in `stampfold draw foldings 5`"
+        );
+        ensure!(
+            self.picking.conditions.is_empty() && !self.ordering.any_order,
+            "--where and --any-order apply to a listing; to pick from a file, pipe `stampfold cat --where` into `stampfold draw`"
         );
         let mut piles = Vec::new();
         let mut blocks = self.input.open(self.file.as_deref())?.with_large_piles();
         let mut stamps = 0;
-        let is_closed = blocks.is_closed();
-        while piles.len() <= Picture::MAX_PILES
-            && stamps <= MAX_LARGE_ORDER
+        let are_closed = blocks.is_closed();
+        while piles.len() <= most
+            && stamps <= Page::MAX_PILES * MAX_ORDER
             && let Some(block) = blocks.next().transpose()?
         {
             if let Some(note) = block.note().filter(|_| !self.input.is_typed()) {
@@ -127,6 +193,21 @@ impl Draw {
                 break;
             }
         }
-        Ok(Picture::of_large_piles(piles, is_closed)?)
+        Ok(Subject::Given { piles, are_closed })
     }
+}
+
+fn note_the_rest(piles: usize, runtime: &Runtime) {
+    runtime.progress.note(&format!("drawing the first {piles} piles; choose others with --from and --limit"));
+}
+
+/// As a POSIX shell would take it.
+fn command_line() -> String {
+    let quoted = |word: std::ffi::OsString| {
+        let word = word.to_string_lossy();
+        let is_plain =
+            !word.is_empty() && word.chars().all(|letter| letter.is_alphanumeric() || "-_=.,/:+".contains(letter));
+        if is_plain { format!(" {word}") } else { format!(" '{}'", word.replace('\'', r"'\''")) }
+    };
+    format!("stampfold{}", String::from_iter(std::env::args_os().skip(1).map(quoted)))
 }

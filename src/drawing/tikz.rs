@@ -1,0 +1,118 @@
+//! A scene as a `tikzpicture`. Its labels are set in the document's own font.
+
+use super::scene::{Colour, Group, Item, Paint, Pen, Point, Scene, Segment};
+use crate::base::error::{Error, Result};
+use std::fmt::{self, Write};
+
+/// A pixel is three quarters of a point, as in CSS.
+const POINTS_A_PIXEL: f64 = 0.75;
+
+/// pdflatex runs out of memory at a few times as many segments, dots and labels, and has no lengths past 16,383 points.
+const MAX_PARTS: usize = 12_000;
+const MAX_POINTS: f64 = 16_000.0;
+
+/// TikZ takes quadratic time for one path, so a long one is parted.
+const PATH_PARTS: usize = 64;
+
+pub(super) fn text(scene: &Scene) -> Result<String> {
+    let parts = |item: &Item| match item {
+        Item::Path(segments, _) => segments.len(),
+        Item::Dots { centres, .. } => centres.len(),
+        Item::Box { .. } | Item::Label { .. } => 2,
+    };
+    let parts: usize = scene.groups.iter().flat_map(|group| &group.items).map(parts).sum();
+    if parts > MAX_PARTS || scene.size.iter().any(|pixels| pixels * POINTS_A_PIXEL > MAX_POINTS) {
+        return Err(Error::OutOfReach("this picture is too large for TeX; .pdf, .png and .svg can hold it, and \\includegraphics takes the first two".into()));
+    }
+    let mut text = String::new();
+    write(scene, &mut text).expect("a string takes any text");
+    Ok(text)
+}
+
+fn write(scene: &Scene, out: &mut dyn Write) -> fmt::Result {
+    writeln!(out, "% It needs \\usepackage{{tikz}}.")?;
+    writeln!(out, "\\begin{{tikzpicture}}[x={POINTS_A_PIXEL}pt, y={POINTS_A_PIXEL}pt, inner sep=0pt]")?;
+    for Group { origin, title, items } in &scene.groups {
+        writeln!(out, "\\begin{{scope}}[shift={{{}}}] % {title}", point(scene, *origin))?;
+        for item in items {
+            write_item(scene, item, out)?;
+        }
+        writeln!(out, "\\end{{scope}}")?;
+    }
+    // The comment keeps a space from following the picture.
+    writeln!(out, "\\end{{tikzpicture}}%")
+}
+
+fn point(scene: &Scene, [x, y]: Point) -> String {
+    format!("({},{})", scene.rounded(x), scene.rounded(-y))
+}
+
+fn colour(Colour([red, green, blue]): Colour) -> String {
+    if [red, green, blue] == [0; 3] {
+        "black".into()
+    } else {
+        format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
+    }
+}
+
+fn stroke(pen: Pen) -> String {
+    let points = |pixels: f64| format!("{:.2}pt", pixels * POINTS_A_PIXEL);
+    let dashes = pen.dashes().map(|[dash, gap]| format!(", dash pattern=on {} off {}", points(dash), points(gap)));
+    format!("draw={}, line width={}{}", colour(pen.colour), points(pen.width), dashes.unwrap_or_default())
+}
+
+fn write_item(scene: &Scene, item: &Item, out: &mut dyn Write) -> fmt::Result {
+    match item {
+        Item::Path(segments, pen) => {
+            let mut last = [0.0; 2];
+            for (nth, piece) in segments.chunks(PATH_PARTS).enumerate() {
+                write!(out, "\\path[{}] {}", stroke(*pen), if nth > 0 { point(scene, last) } else { String::new() })?;
+                for &segment in piece {
+                    match segment {
+                        Segment::Move(to) => write!(out, " {}", point(scene, to))?,
+                        Segment::Line(to) => write!(out, " -- {}", point(scene, to))?,
+                        Segment::Arch { to, rise } => {
+                            let half_turn = if rise > 0.0 { 180 } else { -180 };
+                            let [start, end] = if to[0] > last[0] { [half_turn, 0] } else { [0, half_turn] };
+                            write!(
+                                out,
+                                " arc ({start}:{end}:{:.3} and {:.3})",
+                                (to[0] - last[0]).abs() / 2.0,
+                                rise.abs()
+                            )?;
+                        }
+                        // The last arch has come back to the start already.
+                        Segment::Close => {}
+                    }
+                    if let Segment::Move(to) | Segment::Line(to) | Segment::Arch { to, .. } = segment {
+                        last = to;
+                    }
+                }
+                writeln!(out, ";")?;
+            }
+            Ok(())
+        }
+        &Item::Box { corner, size, radius, paint } => {
+            let paint = match paint {
+                Paint::Fill(fill) => format!("fill={}", colour(fill)),
+                Paint::Outline(pen) => stroke(pen),
+            };
+            let [corner, size] = [corner, size].map(|it| point(scene, it));
+            writeln!(out, "\\path[{paint}, rounded corners={}pt] {corner} rectangle ++{size};", radius * POINTS_A_PIXEL)
+        }
+        Item::Dots { centres, radius, colour: fill } => centres.chunks(PATH_PARTS).try_for_each(|piece| {
+            let circles = piece.iter().map(|&centre| format!(" {} circle ({radius:.2})", point(scene, centre)));
+            writeln!(out, "\\path[fill={}]{};", colour(*fill), String::from_iter(circles))
+        }),
+        Item::Label { at, text, size, is_centred, colour: ink } => {
+            let anchor = if *is_centred { "base" } else { "base west" };
+            let font = if *size < 11.0 { "tiny" } else { "footnotesize" };
+            writeln!(
+                out,
+                "\\node[anchor={anchor}, font=\\{font}, text={}] at {} {{{text}}};",
+                colour(*ink),
+                point(scene, *at)
+            )
+        }
+    }
+}
