@@ -20,7 +20,7 @@ mod native {
     #[pymodule_export]
     use crate::listing::{Batches, Listing, Ranker};
     #[pymodule_export]
-    use crate::pictures::Picture;
+    use crate::pictures::{Page, Picture};
     #[pymodule_export]
     use crate::piles::{arches, chain, crossing, fault, parse, step};
     #[pymodule_export]

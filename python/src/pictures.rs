@@ -33,16 +33,49 @@ impl Picture {
         Ok(Self::in_rows(stampfold::Picture::of_large_piles(piles, is_closed).map_err(exception)?, columns))
     }
 
-    fn river(&self, has_river: bool) -> Self {
-        Self(self.0.clone().river(has_river))
+    fn styled(&self, river: bool, dots: bool, bare: bool, mono: bool) -> Self {
+        Self(self.0.clone().river(river).dots(dots).bare(bare).mono(mono))
     }
 
     fn svg(&self) -> String {
         self.0.to_string()
     }
 
-    fn save(&self, py: Python, path: PathBuf, force: bool) -> PyResult<()> {
+    fn save(&self, py: Python, path: PathBuf, width: Option<u32>, force: bool, runner: &Runner) -> PyResult<()> {
         warn_of_name(py, &path, None)?;
-        self.0.save(path, force).map_err(exception)
+        let picture = width.into_iter().fold(self.0.clone(), stampfold::Picture::png_width);
+        runner.run(py, |_| picture.save(path, force))
+    }
+}
+
+#[pyclass(frozen, module = "stampfold._native")]
+pub struct Page(stampfold::Page);
+
+#[pymethods]
+impl Page {
+    #[classattr]
+    const MAX_PILES: usize = stampfold::Page::MAX_PILES;
+
+    #[staticmethod]
+    fn of_listing(py: Python, listing: &Listing, runner: &Runner) -> PyResult<Self> {
+        listing.run(py, runner, |listing, options| stampfold::Page::of_listing(&listing, options)).map(Self)
+    }
+
+    #[staticmethod]
+    fn of_piles(piles: Vec<Vec<u32>>, is_closed: bool) -> PyResult<Self> {
+        let piles = piles.into_iter().map(large_pile).collect::<PyResult<Vec<_>>>()?;
+        stampfold::Page::of_piles(piles, is_closed).map(Self).map_err(exception)
+    }
+
+    fn styled(&self, river: bool, command: Option<&str>) -> Self {
+        Self(command.into_iter().fold(self.0.clone().river(river), stampfold::Page::command))
+    }
+
+    fn html(&self, py: Python, runner: &Runner) -> PyResult<String> {
+        runner.run(py, |_| Ok(self.0.to_string()))
+    }
+
+    fn save(&self, py: Python, path: PathBuf, force: bool, runner: &Runner) -> PyResult<()> {
+        runner.run(py, |_| self.0.save(path, force))
     }
 }

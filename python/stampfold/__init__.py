@@ -20,7 +20,7 @@ from ._arguments import OutOfReachError
 from ._counting import count, sequences, terms, triangle
 from ._dataset import Dataset, Verified, verify
 from ._dataset import open as open
-from ._drawing import Picture, draw
+from ._drawing import Page, Picture, draw, page
 from ._listing import Listing
 from ._pile import (
     arches,
@@ -47,6 +47,7 @@ __all__ = [
     "Dataset",
     "Listing",
     "OutOfReachError",
+    "Page",
     "Picture",
     "Piles",
     "Summary",
@@ -61,6 +62,7 @@ __all__ = [
     "is_folding",
     "is_open_meander",
     "is_semi_meander",
+    "page",
     "parse",
     "read",
     "sample",

@@ -178,8 +178,8 @@ def test_a_data_frame_is_read_by_its_rows():
 def test_a_misleading_name_gets_a_warning():
     with pytest.warns(UserWarning, match="named as .csv, but its format is packed"):
         sf.Listing("foldings", 3).generate("a.csv")
-    with pytest.warns(UserWarning, match="named as .png, but its format is SVG"):
-        sf.draw("123").save("a.png")
+    with pytest.warns(UserWarning, match="named as .jpg, but its format is SVG"):
+        sf.draw("123").save("a.jpg")
 
 
 def test_the_quick_bound_on_sizes_holds():
