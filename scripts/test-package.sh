@@ -17,7 +17,7 @@ cargo package --locked --no-verify 2>&1 | tee "$scratch/log"
 ! grep '^warning' "$scratch/log" | grep -v 'no documentation, homepage or repository' || fail "cargo package warns"
 name=stampfold-$(cargo pkgid | sed 's/.*[#@]//')
 package=$CARGO_TARGET_DIR/package/$name.crate
-(($(wc -c <"$package") < 600000)) || fail "the package has grown past 600 kB"
+(($(wc -c <"$package") < 750000)) || fail "the package has grown past 750 kB"
 
 cd "$scratch"
 tar -xzf "$package"

@@ -44,6 +44,7 @@ mod library;
 mod limits;
 mod listings;
 mod meanders;
+mod pictures;
 mod plans;
 mod platforms;
 mod questions;
