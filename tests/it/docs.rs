@@ -49,7 +49,13 @@ fn the_first_command_of_the_readme_says_what_is_shown() {
 #[ignore = "slow"]
 fn the_examples_of_the_manual_run_in_turn() {
     let scratch = Scratch::new();
-    let pages = [include_str!("../../docs/commands.md"), STATISTICS, include_str!("../../docs/batch.md")];
+    let pages = [
+        include_str!("../../docs/commands.md"),
+        STATISTICS,
+        include_str!("../../docs/batch.md"),
+        include_str!("../../docs/large.md"),
+        include_str!("../../docs/pictures.md"),
+    ];
     let mut examples: Vec<&str> = pages.into_iter().flat_map(|page| blocks(page, "sh")).collect();
     examples.retain(|example| !example.contains("#SBATCH") && !example.contains("| parallel "));
     assert!(examples.len() > 10);
