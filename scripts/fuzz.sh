@@ -7,7 +7,9 @@ seconds=${1:?usage: fuzz.sh SECONDS_EACH [TARGET...]}
 shift
 # cargo-fuzz passes flags that only a nightly compiler takes. The readers are safe Rust, so they need no sanitiser.
 export RUSTC_BOOTSTRAP=1
-for target in ${*:-$(cargo fuzz list)}; do
+targets=("$@")
+((${#targets[@]})) || mapfile -t targets < <(cargo fuzz list)
+for target in "${targets[@]}"; do
     cargo fuzz run --sanitizer none --debug-assertions "$target" -- \
         -max_total_time="$seconds" -max_len=20000 -timeout=20 -dict=fuzz/words.dict
 done

@@ -26,7 +26,7 @@ node --test --test-reporter=spec page.test.js
 
 # The large pile is about the largest that TikZ is given.
 stampfold -q sample closed-meanders 5800 --method chain --sweeps 9 --seed 1 -o widest.npy
-echo '\documentclass{article}\usepackage{tikz}\begin{document}' >paper.tex
+printf '%s\n' '\documentclass{article}\usepackage{tikz}\begin{document}' >paper.tex
 nth=0
 for piles in "meanders 6 --limit 16 --columns 2" "--pile 1423 --pile 1" "widest.npy --closed"; do
     for view in "" "--river --mono" "--dots --bare"; do
@@ -39,7 +39,7 @@ for piles in "meanders 6 --limit 16 --columns 2" "--pile 1423 --pile 1" "widest.
         [[ $(pdffonts "picture-$nth.pdf" 2>&1 | wc -l) == 2 ]] || fail "picture-$nth.pdf needs a font, or is damaged"
     done
 done
-echo '\end{document}' >>paper.tex
+printf '%s\n' '\end{document}' >>paper.tex
 pdflatex -halt-on-error -interaction=nonstopmode paper.tex >paper.out || fail "$(tail -n 30 paper.out)"
 ! grep -i 'warning' paper.out || fail "pdflatex warns"
 
