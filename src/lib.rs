@@ -81,7 +81,7 @@ pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};
 pub use jobs::{Algorithm, Options};
 pub use listing::{Batch, Batches, Listing, Piles};
-pub use pile::{BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, UpTo};
+pub use pile::{BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, SystemKind, UpTo};
 pub use reading::{Block, PileReader};
 pub use statistics::{Condition, Statistic, Summary, Tally};
 

@@ -12,7 +12,7 @@ use std::path::Path;
 /// Far more than a b-file of a hundred terms takes, with any comments.
 const MAX_BYTES: u64 = 1 << 20;
 
-/// The sequences that sweeps give. Every other one is a formula in these.
+/// The sequences that sweeps give. Every other one is a formula in these, or needs a triangle.
 const BASES: [(Sequence, Base); 4] = [
     (Sequence::A000682, Base::S),
     (Sequence::A005316, Base::M),
@@ -21,7 +21,7 @@ const BASES: [(Sequence, Base); 4] = [
 ];
 
 pub(super) fn name_of(base: Base) -> Sequence {
-    BASES[base as usize].0
+    BASES.iter().find(|(_, known)| *known == base).expect("only these can be given").0
 }
 
 /// Reads lines `INDEX TERM`, with consecutive indices from the sequence's first.

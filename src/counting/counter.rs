@@ -4,6 +4,7 @@ use super::enumeration::check_walkable;
 use super::numbers::Numbers;
 use super::rows::Rows;
 use super::sequence::Source;
+use super::systems::SystemTable;
 use super::table::Table;
 use super::{CountSettings, Estimate, Method, Sequence};
 use crate::base::error::{Error, Result};
@@ -11,7 +12,7 @@ use crate::base::shard::Shard;
 use crate::base::sys;
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{Family, Kind, UpTo};
+use crate::pile::{Family, Kind, MAX_ORDER, SystemKind, UpTo};
 use crate::statistics::{Condition, Statistic, Tally};
 use std::borrow::Cow;
 use std::io;
@@ -35,6 +36,7 @@ enum Task {
     Numbers(Numbers),
     Rows(Rows),
     Table(Box<Table>),
+    Systems(Box<SystemTable>),
     /// With the order of each.
     Range(Vec<(usize, Counter)>),
 }
@@ -92,7 +94,41 @@ impl Counter {
             Ok((n, Self::tally(&listing, by)?))
         };
         let orders = orders.into_iter().filter(|n| !kind.is_closed() || n.is_multiple_of(2));
-        let counters = orders.map(of_order).collect::<Result<Vec<_>>>()?;
+        Self::of_range(kind.name(), orders.map(of_order).collect::<Result<_>>()?)
+    }
+
+    /// The systems with some number of crossings that meet some conditions on `loops`. With `loops` for `by`, it is a tally.
+    ///
+    /// ```
+    /// use stampfold::{CountSettings, Counter, Options, SystemKind};
+    ///
+    /// let row = Counter::systems(SystemKind::Meandric, 6, &[], &["loops".parse()?])?;
+    /// let mut text = String::new();
+    /// row.run_tally(&CountSettings::default(), &Options::default(), |tally| Ok(text = tally.to_string()))?;
+    /// assert_eq!(text, "loops\tcount\n1\t8\n2\t12\n3\t5\n");
+    /// # Ok::<(), stampfold::Error>(())
+    /// ```
+    pub fn systems(kind: SystemKind, crossings: usize, conditions: &[Condition], by: &[Statistic]) -> Result<Self> {
+        kind.check_crossings(crossings, MAX_ORDER)?;
+        if conditions.is_empty() && by.is_empty() {
+            return Ok(Self(Task::Numbers(Numbers::of_systems(kind, crossings))));
+        }
+        Ok(Self(Task::Systems(Box::new(SystemTable::new(kind, crossings, conditions, by)?))))
+    }
+
+    /// As [`over_orders`](Self::over_orders), for [`systems`](Self::systems).
+    pub fn systems_over_orders(
+        kind: SystemKind,
+        crossings: impl IntoIterator<Item = usize>,
+        conditions: &[Condition],
+        by: &[Statistic],
+    ) -> Result<Self> {
+        let orders = crossings.into_iter().filter(|n| kind != SystemKind::Meandric || n.is_multiple_of(2));
+        let counters = orders.map(|n| Ok((n, Self::systems(kind, n, conditions, by)?)));
+        Self::of_range(kind.name(), counters.collect::<Result<_>>()?)
+    }
+
+    fn of_range(kind: &str, counters: Vec<(usize, Self)>) -> Result<Self> {
         if counters.is_empty() {
             return Err(Error::Invalid(format!("the range is empty: it has no order of {kind}")));
         }
@@ -148,6 +184,7 @@ impl Counter {
             }
             Task::Table(table) => table
                 .run(settings, options, &mut |tally| report(table.listing.n(), tally.total()).map_err(Error::Output)),
+            Task::Systems(_) => self.run_tally(settings, options, |tally| report(tally.n(), tally.total())),
         }
     }
 
@@ -164,6 +201,10 @@ impl Counter {
             Task::Range(counters) => Self::each_order(counters, settings, options, &mut |counter, settings| {
                 counter.run_tally(settings, options, &mut *report)
             }),
+            Task::Systems(table) => {
+                let report = &mut |tally| report(tally).map_err(Error::Output);
+                table.rows.run_tally(&table.by, table.conditions, settings, options, report)
+            }
             Task::Numbers(_) | Task::Rows(_) => Err(Error::Invalid("this counter makes no tally".into())),
         }
     }
@@ -174,6 +215,7 @@ impl Counter {
         match &*self.task(settings)? {
             Task::Numbers(numbers) => numbers.work(shard, settings, options),
             Task::Rows(rows) => rows.work(shard, settings, options),
+            Task::Systems(table) => table.rows.work(shard, settings, options),
             Task::Table(table) => table.work(shard, settings, options),
             Task::Range(counters) => Self::each_order(counters, settings, options, &mut |counter, settings| {
                 counter.work(shard, settings, options)
@@ -189,7 +231,7 @@ impl Counter {
             Task::Range(counters) => {
                 counters.last().map_or(Ok(None), |(n, last)| last.pruning(&settings.for_order(*n), options))
             }
-            Task::Numbers(_) | Task::Rows(_) => Ok(None),
+            Task::Numbers(_) | Task::Rows(_) | Task::Systems(_) => Ok(None),
         }
     }
 
@@ -199,6 +241,7 @@ impl Counter {
         match &self.0 {
             Task::Numbers(numbers) => numbers.estimate(settings, options),
             Task::Rows(rows) => rows.estimate(settings),
+            Task::Systems(table) => table.rows.estimate(settings),
             Task::Table(table) => table.estimate(settings, options),
             Task::Range(counters) => counters.iter().try_fold(Estimate::default(), |earlier, (n, counter)| {
                 let next = counter.estimate(&settings.for_order(*n), options)?;

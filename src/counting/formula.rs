@@ -1,8 +1,8 @@
-//! The four sequences that sweeps give, and the numbers that formulas make of them.
+//! The sequences that sweeps give, and the numbers that formulas make of them.
 
 use crate::base::error::{Error, Result};
-use crate::counting::sweep::{Problem, Subject};
-use crate::pile::{Family, Kind, UpTo};
+use crate::counting::sweep::{Problem, Subject, Triangle};
+use crate::pile::{Family, Kind, SystemKind, UpTo};
 use std::collections::BTreeMap;
 
 /// A sequence that is counted, in the OEIS's indexing.
@@ -16,6 +16,8 @@ pub(super) enum Base {
     H,
     /// A223096: half the open meanders of order 2n + 1 that it fixes.
     Q,
+    /// The entries of a triangle, row after row and counted from 1.
+    Entries(Triangle),
 }
 
 impl Base {
@@ -35,6 +37,7 @@ impl Base {
             Self::Q => fixed(Kind::OpenMeanders, 2 * index + 1),
             Self::S => Ok(size(Kind::Foldings, index, None)? / index as u128),
             Self::M => Ok(size(Kind::OpenMeanders, index, None)? / (2 - index as u128 % 2)),
+            Self::Entries(_) => unreachable!("a triangle is enumerated by rows"),
         }
     }
 }
@@ -62,20 +65,23 @@ impl Term {
             Base::M => Problem { subject: Subject::OpenMeanders, n: index },
             Base::H => Problem { subject: Subject::SymmetricPiles, n: 2 * index - 1 },
             Base::Q => Problem { subject: Subject::SymmetricPiles, n: 2 * index + 2 },
+            Base::Entries(triangle) => Problem::of_triangle(triangle, triangle.row_of(index)),
         }
     }
 }
 
 impl Known {
     /// What count `number` of a sweep gives. It is the inverse of `Term::source`.
-    pub fn from_count(subject: Subject, number: usize, count: u128) -> Self {
+    pub fn from_count(problem: Problem, number: usize, count: u128) -> Self {
         let known = |base, index, value| Self { term: Term { base, index }, value };
-        match subject {
+        match problem.subject {
             Subject::SemiMeanders => known(Base::S, number + 1, count),
             Subject::OpenMeanders => known(Base::M, number, count / (2 - number as u128 % 2)),
             Subject::SymmetricPiles if number % 2 == 1 => known(Base::H, number.div_ceil(2), count / 2),
             Subject::SymmetricPiles => known(Base::Q, number / 2 - 1, count / 2),
-            Subject::ByChildren | Subject::ByWinding => unreachable!("no term has a triangle for its source"),
+            Subject::ByChildren | Subject::ByWinding | Subject::MeandricSystems | Subject::SemiMeanderSystems => {
+                known(Base::Entries(problem.triangle().expect("these subjects are triangles")), number, count)
+            }
         }
     }
 }
@@ -150,6 +156,26 @@ impl<'a> KnownTerms<'a> {
         self.get(Base::Q, n)
     }
 
+    /// The entry of a row for one value of the statistic.
+    pub fn entry(&mut self, triangle: Triangle, row: usize, value: usize) -> i128 {
+        let nth = triangle.values(row).position(|other| other == value).expect("a formula asks for entries that exist");
+        self.get(Base::Entries(triangle), triangle.entries(row - 1) + nth + 1)
+    }
+
+    /// Of `2 * half` crossings.
+    pub fn meandric_systems(&mut self, half: usize, loops: usize) -> i128 {
+        self.entry(Triangle::Loops(SystemKind::Meandric), half, loops)
+    }
+
+    /// The sum of a function of the number of children, over the semi-meanders of an order. Order 0 has none.
+    pub fn sum_by_children(&mut self, order: usize, function: fn(i128) -> i128) -> i128 {
+        if order == 0 {
+            return 0;
+        }
+        let summand = |children: usize| function(children as i128) * self.entry(Triangle::Children, order, children);
+        Triangle::Children.values(order).map(summand).sum()
+    }
+
     /// A folding is one of the n rotations of a semi-meander of order n - 1 with stamp n appended.
     pub fn foldings(&mut self, n: usize) -> i128 {
         n as i128 * self.s(n)
@@ -210,5 +236,13 @@ pub(super) fn of_family(family: Family) -> Formula {
         (Kind::OpenMeanders | Kind::Meanders, None) => |n, terms| terms.open_meanders(n),
         (Kind::OpenMeanders | Kind::Meanders, Some(UpTo::Mirror)) => |n, terms| (terms.open_meanders(n) + 1) / 2,
         (Kind::OpenMeanders | Kind::Meanders, Some(UpTo::Symmetry)) => |n, terms| terms.open_meander_classes(n),
+    }
+}
+
+/// The number of systems of a kind, by their crossings.
+pub(super) fn of_systems(kind: SystemKind) -> Formula {
+    match kind {
+        SystemKind::Meandric => |n, _| SystemKind::Meandric.count(n) as i128,
+        SystemKind::SemiMeander => |n, _| SystemKind::SemiMeander.count(n) as i128,
     }
 }

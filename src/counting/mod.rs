@@ -10,6 +10,7 @@ mod rows;
 mod sequence;
 mod status;
 mod sweep;
+mod systems;
 mod table;
 
 pub use counter::Counter;

@@ -1,14 +1,15 @@
 //! From the numbers that are wanted to the sweeps that give them.
 
 use super::enumeration::{Enumeration, check_walkable};
-use super::formula::{self, Formula, Known, KnownTerms, Term};
+use super::formula::{self, Base, Formula, Known, KnownTerms, Term};
 use super::rounding::{Look, look_of};
+use super::rows::Rows;
 use super::{CountSettings, Method, Sequence, b_file, work_dir_of_shard};
 use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::counting::sweep::{self, Estimate, Problem, Subject};
 use crate::jobs::Options;
-use crate::pile::{Family, MAX_ORDER};
+use crate::pile::{Family, MAX_ORDER, SystemKind};
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::RangeInclusive;
@@ -37,6 +38,10 @@ struct Ledger<'a> {
 impl Numbers {
     pub fn of_family(family: Family) -> Self {
         Self { formula: formula::of_family(family), indices: family.n..=family.n, family: Some(family) }
+    }
+
+    pub fn of_systems(kind: SystemKind, crossings: usize) -> Self {
+        Self { formula: formula::of_systems(kind), indices: crossings..=crossings, family: None }
     }
 
     pub fn of_sequence(sequence: Sequence, formula: Formula, to: usize) -> Result<Self> {
@@ -77,7 +82,7 @@ impl Numbers {
                 settings.work_dir.as_deref().filter(|_| is_last),
                 options,
                 &mut |number, count| {
-                    ledger.enter(Known::from_count(problem.subject, number, count))?;
+                    ledger.enter(Known::from_count(problem, number, count))?;
                     if is_last { ledger.report_ready() } else { Ok(()) }
                 },
             )?;
@@ -118,7 +123,15 @@ impl Numbers {
         let problem =
             |subject| sources.iter().filter(|source| source.subject == subject).max_by_key(|source| source.n).copied();
         // Where two are needed, this is their order by size. A work folder relies on its being fixed.
-        let subjects = [Subject::SymmetricPiles, Subject::SemiMeanders, Subject::OpenMeanders];
+        let subjects = [
+            Subject::SymmetricPiles,
+            Subject::SemiMeanders,
+            Subject::OpenMeanders,
+            Subject::ByChildren,
+            Subject::ByWinding,
+            Subject::MeandricSystems,
+            Subject::SemiMeanderSystems,
+        ];
         let mut problems: Vec<Problem> = subjects.into_iter().filter_map(problem).collect();
         if let [symmetric @ Problem { subject: Subject::SymmetricPiles, .. }, other] = problems[..]
             && 3 * other.n < 2 * symmetric.n
@@ -130,6 +143,13 @@ impl Numbers {
 
     fn enumerate(&self, ledger: &mut Ledger, settings: &CountSettings, options: &Options) -> Result<()> {
         let missing = self.missing(&ledger.known);
+        // No formula mixes a triangle with other terms.
+        if let Some(&Term { base: base @ Base::Entries(triangle), index: last }) = missing.iter().max() {
+            return Rows::new(triangle, triangle.row_of(last)).run(settings, options, &mut |index, value| {
+                ledger.enter(Known { term: Term { base, index: index + 1 - triangle.offset() }, value })?;
+                ledger.report_ready()
+            });
+        }
         for &Term { base, index } in missing.iter().rev() {
             base.by_enumeration(index, |family| check_walkable(family).map(|()| 0))?;
         }
@@ -193,7 +213,7 @@ fn known_terms(settings: &CountSettings, options: &Options) -> Result<BTreeMap<T
             let unwatched = Options::default().with_kernel(options.kernel);
             let stopping = options.monitor.only_stopping();
             let mut compare = |number, count| {
-                let counted = Known::from_count(problem.subject, number, count);
+                let counted = Known::from_count(problem, number, count);
                 check(&known, counted).map_err(|error| Error::bad_file(path, error.to_string()))
             };
             sweep::run(problem, settings.memory, None, &unwatched.with_monitor(&stopping), &mut compare)?;

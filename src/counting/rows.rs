@@ -1,4 +1,4 @@
-//! The rows of a triangle, as something to count. Row r holds the semi-meanders of order r - 1.
+//! The rows of a triangle, as something to count.
 
 use super::enumeration::{Enumeration, Walk, check_walkable};
 use super::sweep::{self, Problem, Triangle};
@@ -7,31 +7,44 @@ use crate::base::error::{Error, Result};
 use crate::base::shard::Shard;
 use crate::jobs::Options;
 use crate::listing::{Listing, Route};
-use crate::pile::{Kind, MAX_ORDER};
+use crate::pile::{Kind, MAX_ORDER, SystemKind};
 use crate::statistics::{Conditions, Measure, Rule, Statistic, Tally};
+use std::collections::BTreeMap;
 
-/// That of the first entry, and the number of the first row.
-const OFFSET: usize = 2;
-
-/// The rows of the orders from 1 to `order`.
+/// The first `rows` rows.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Rows {
     triangle: Triangle,
-    order: usize,
+    rows: usize,
 }
 
 impl Rows {
+    pub fn new(triangle: Triangle, rows: usize) -> Self {
+        Self { triangle, rows }
+    }
+
+    /// `last_row` is as the OEIS numbers it.
     pub fn of_sequence(sequence: Sequence, triangle: Triangle, last_row: usize) -> Result<Self> {
-        if last_row < OFFSET {
-            return Err(Error::Invalid(format!("{sequence} starts at row {OFFSET}")));
-        }
-        let order = last_row - 1;
-        if order > MAX_ORDER {
+        let Some(after_first) = last_row.checked_sub(triangle.offset()) else {
+            return Err(Error::Invalid(format!("{sequence} starts at row {}", triangle.offset())));
+        };
+        if after_first >= MAX_ORDER || triangle.order(after_first + 1) > MAX_ORDER {
             let cause =
                 format!("it needs more than {MAX_ORDER} stamps; for a triangle, give the last row, not an index");
             return Err(Error::OutOfReach(format!("row {last_row} of {sequence} is beyond reach: {cause}")));
         }
-        Ok(Self { triangle, order })
+        Ok(Self::new(triangle, after_first + 1))
+    }
+
+    /// The rows whose last is of so many crossings.
+    pub fn of_systems(kind: SystemKind, crossings: usize) -> Self {
+        let triangle = Triangle::Loops(kind);
+        Self::new(triangle, crossings / triangle.order(1))
+    }
+
+    /// That of the last row.
+    pub fn order(self) -> usize {
+        self.triangle.order(self.rows)
     }
 
     /// The rows whose last gives this tally, if there are such. Its statistics and conditions must all be of one triangle.
@@ -47,13 +60,14 @@ impl Rows {
         let has_no_other =
             statistics.all(|other| other == statistic) && listing.conditions.iter().all(|it| it.pattern().is_none());
         (has_no_other && Listing::new(Kind::SemiMeanders, listing.n()).ok()? == all)
-            .then_some(Self { triangle, order: listing.n() })
+            .then_some(Self::new(triangle, listing.n()))
     }
 
     fn statistic(self) -> Statistic {
         Statistic::without_index(match self.triangle {
             Triangle::Children => Measure::Children,
             Triangle::Winding => Measure::Winding,
+            Triangle::Loops(_) => Measure::Loops,
         })
     }
 
@@ -63,7 +77,10 @@ impl Rows {
                 "known terms cannot help with a triangle, whose rows need a sweep of their own".into(),
             ));
         }
-        Ok(Problem::of_triangle(self.triangle, self.order))
+        if let (Triangle::Loops(kind), Method::Enumerate) = (self.triangle, settings.method) {
+            return Err(Error::Invalid(format!("{kind} have no listing, so they cannot be enumerated")));
+        }
+        Ok(Problem::of_triangle(self.triangle, self.rows))
     }
 
     /// Calls `report` with the index and the value of each entry.
@@ -74,44 +91,51 @@ impl Rows {
         report: &mut dyn FnMut(usize, u128) -> Result<()>,
     ) -> Result<()> {
         let problem = self.problem(settings)?;
+        let offset = self.triangle.offset();
         let folder = settings.work_dir.as_deref();
         if settings.method == Method::Forest {
             return sweep::run(problem, settings.memory, folder, options, &mut |number, entry| {
-                report(OFFSET + number - 1, entry)
+                report(offset + number - 1, entry)
             });
         }
 
-        check_walkable(Listing::new(Kind::SemiMeanders, self.order)?.family)?;
+        check_walkable(Listing::new(Kind::SemiMeanders, self.rows)?.family)?;
         let mut enumeration = Enumeration::new(folder);
-        for order in 1..=self.order {
+        for order in 1..=self.rows {
             let walk = Walk::new(Listing::new(Kind::SemiMeanders, order)?, &[self.statistic()], settings, options)?;
             let tally = enumeration.tally(&walk, options)?;
-            for (index, value) in (OFFSET + Triangle::entries(order - 1)..).zip(self.triangle.values(order)) {
+            for (index, value) in (offset + self.triangle.entries(order - 1)..).zip(self.triangle.values(order)) {
                 report(index, tally.get(&[value as u64]))?;
             }
         }
         enumeration.clear()
     }
 
-    /// Calls `report` with the last row, while the work folder still has it.
+    /// Calls `report` with the entries of the last row that meet some conditions, or with their sum if `by` is empty.
+    /// The work folder still has the row then.
     pub fn run_tally(
         self,
+        by: &[Statistic],
+        conditions: Conditions,
         settings: &CountSettings,
         options: &Options,
         report: &mut dyn FnMut(Tally) -> Result<()>,
     ) -> Result<()> {
-        let first_index = OFFSET + Triangle::entries(self.order - 1);
-        let mut values = self.triangle.values(self.order).peekable();
-        let mut tally = Tally::new(vec![self.statistic()], self.order);
+        let first_index = self.triangle.offset() + self.triangle.entries(self.rows - 1);
+        let mut values = self.triangle.values(self.rows).map(|value| value as u64).peekable();
+        let mut kept = BTreeMap::<Vec<u64>, u128>::new();
         self.run(settings, options, &mut |index, entry| {
             if index < first_index {
                 return Ok(());
             }
             let value = values.next().expect("a row has an entry for each value");
-            if entry > 0 {
-                tally.push(&[value as u64], entry);
+            if entry > 0 && conditions.iter().all(|rule| rule.holds_by(|_| value)) {
+                *kept.entry(vec![value; by.len()]).or_default() += entry;
             }
-            if values.peek().is_none() { report(tally.clone()) } else { Ok(()) }
+            if values.peek().is_some() {
+                return Ok(());
+            }
+            report(Tally::of_rows(by.to_vec(), self.order(), &kept))
         })
     }
 

@@ -3,6 +3,7 @@
 use super::formula::Formula;
 use super::sweep::Triangle;
 use crate::base::error::{Error, Result};
+use crate::pile::SystemKind;
 use std::fmt;
 
 /// Where the terms of a sequence come from.
@@ -15,7 +16,7 @@ pub(super) enum Source {
 macro_rules! sequences {
     (
         $($name:ident = $number:literal, $offset:literal, $meaning:literal, $formula:expr;)+
-        @triangles $($rows:ident = $rows_number:literal, $rows_meaning:literal, $triangle:ident;)+
+        @triangles $($rows:ident = $rows_number:literal, $rows_meaning:literal, $triangle:expr;)+
     ) => {
         /// A sequence of the OEIS. It parses from `A000682`, `a682` or `682`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +33,7 @@ macro_rules! sequences {
             fn definition(self) -> (usize, &'static str, Source) {
                 match self {
                     $(Self::$name => ($offset, $meaning, Source::Formula($formula)),)+
-                    $(Self::$rows => (2, $rows_meaning, Source::Triangle(Triangle::$triangle)),)+
+                    $(Self::$rows => ($triangle.offset(), $rows_meaning, Source::Triangle($triangle)),)+
                 }
             }
         }
@@ -72,9 +73,23 @@ sequences! {
     A333971 = 333971, 2, "4 (A000682(n - 1) - A000682(n - 2))",
         |n, terms| if n < 4 { n as i128 - 1 } else { 4 * (terms.s(n - 1) - terms.s(n - 2)) };
     A337581 = 337581, 2, "4 A000682(n - 2)", |n, terms| if n < 4 { n as i128 - 1 } else { 4 * terms.s(n - 2) };
+    A006657 = 6657, 2, "meandric systems with 2n crossings and 2 loops", |n, terms| terms.meandric_systems(n, 2);
+    A006658 = 6658, 3, "meandric systems with 2n crossings and 3 loops", |n, terms| terms.meandric_systems(n, 3);
+    A046721 = 46721, 2, "semi-meander systems with n crossings and 2 loops",
+        |n, terms| terms.entry(Triangle::Loops(SystemKind::SemiMeander), n, 2);
+    A078592 = 78592, 0, "open meanders of order 2n, up to mirror and relabelling: (A005316(2n) + A005316(n)) / 2",
+        |n, terms| if n == 0 { 1 } else { terms.open_meander_classes(2 * n) };
+    A260785 = 260785, 2, "semi-meanders of order n - 1 with just 2 children",
+        |n, terms| terms.entry(Triangle::Children, n - 1, 2);
+    A322507 = 322507, 1, "the sum over k of (k - 2) A259689(n + 2, k) - k (k - 1) A259689(n, k)",
+        |n, terms| terms.sum_by_children(n + 1, |k| k - 2) - terms.sum_by_children(n - 1, |k| k * (k - 1));
     @triangles
-    A259689 = 259689, "triangle by rows: row r has the semi-meanders of order r - 1 with 2, 3, 4, ... children", Children;
-    A400429 = 400429, "triangle by rows: row r has the semi-meanders of order r - 1 by winding, from the least", Winding;
+    A259689 = 259689, "triangle by rows: row r has the semi-meanders of order r - 1 with 2, 3, 4, ... children", Triangle::Children;
+    A400429 = 400429, "triangle by rows: row r has the semi-meanders of order r - 1 by winding, from the least", Triangle::Winding;
+    A008828 = 8828, "triangle by rows: row r has the meandric systems of 2r crossings with 1, 2, ..., r loops",
+        Triangle::Loops(SystemKind::Meandric);
+    A046726 = 46726, "triangle by rows: row r has the semi-meander systems of r crossings with r, ..., 2, 1 loops",
+        Triangle::Loops(SystemKind::SemiMeander);
 }
 
 impl Sequence {
@@ -95,9 +110,9 @@ impl Sequence {
 
     /// For a triangle: the row that the entry with some index lies in.
     pub fn row_of(self, index: usize) -> Option<usize> {
-        let Source::Triangle(_) = self.source() else { return None };
-        let entry = index.checked_sub(self.offset())?;
-        (1..).find(|&order| entry < Triangle::entries(order)).map(|order| order + 1)
+        let Source::Triangle(triangle) = self.source() else { return None };
+        let entry = index.checked_sub(self.offset())? + 1;
+        Some(triangle.row_of(entry) - 1 + self.offset())
     }
 
     pub(super) fn source(self) -> Source {

@@ -29,20 +29,6 @@ impl Table {
         Ok(if rows.is_some() && Walk::begun_route(self.listing, &self.by, settings)?.is_some() { None } else { rows })
     }
 
-    /// From the whole row of a triangle.
-    fn picked_from(&self, row: &Tally) -> Tally {
-        let mut tally = Tally::new(self.by.clone(), row.n());
-        let kept = row.rows().filter(|(values, _)| self.listing.conditions.iter().all(|it| it.holds_for(values[0])));
-        if self.by.is_empty() {
-            tally.counts.extend(kept.map(|(_, piles)| piles).reduce(|sum, piles| sum + piles));
-        } else {
-            for (values, piles) in kept {
-                tally.push(values, piles);
-            }
-        }
-        tally
-    }
-
     fn walk(&self, settings: &CountSettings, options: &Options) -> Result<Walk> {
         if !settings.known.is_empty() && self.listing != Listing::of(self.listing.family) {
             return Err(Error::Invalid(format!("known terms cannot help to count {}", self.listing)));
@@ -57,7 +43,7 @@ impl Table {
         report: &mut dyn FnMut(Tally) -> Result<()>,
     ) -> Result<()> {
         if let Some(rows) = self.by_sweep(settings)? {
-            return rows.run_tally(settings, options, &mut |row| report(self.picked_from(&row)));
+            return rows.run_tally(&self.by, self.listing.conditions, settings, options, report);
         }
         let mut enumeration = Enumeration::new(settings.work_dir.as_deref());
         report(enumeration.tally(&self.walk(settings, options)?, options)?)?;

@@ -5,7 +5,7 @@
 //! never built. Such a forest is called *narrow* here. That makes a count 1.4 to 1.5 times as fast.
 //!
 //! For example, `(((())))()` with eight steps left is narrow. Its tight successors are `((()))(())` and `((((()))))()`.
-//! Their walks all end in its deepest arch, and differ only on the two highest levels. See "Absent forests" in
+//! Their walks all end in its deepest arch, and differ only on the two highest levels. See "Narrow forests" in
 //! section 5 of docs/counting.md.
 
 use super::marked::Marked;
@@ -148,11 +148,10 @@ impl Survey {
         [self.loose[0][nth % BATCH], self.loose[1][nth % BATCH]]
     }
 
-    /// For some of the narrow forests, calls `add` with the number of each and with shares of the sum of
-    /// `tight_walks` over its tight successors. It takes one vertex of each forest in turn, so no loop depends
-    /// on how many a forest has.
+    /// For some of the narrow forests, calls `add` with the number of each and with its walks that end at one vertex.
+    /// It takes one vertex of each forest in turn, so no loop depends on how many a forest has.
     #[inline(always)]
-    pub fn settle(&mut self, mut chosen: &mut [u8], steps: u32, mut add: impl FnMut(usize, [u64; 2])) {
+    pub fn settle(&mut self, mut chosen: &mut [u8], steps: u32, mut add: impl FnMut(usize, NarrowWalks)) {
         while !chosen.is_empty() {
             let mut left = 0;
             for at in 0..chosen.len() {
@@ -161,9 +160,8 @@ impl Survey {
                 let place = self.ends[nth].trailing_zeros();
                 let len = 2 * word.count_ones();
                 let stacks = [trees_before(word, place), trees_before(self.mirrors[nth], len - place)];
-                let SharedWay { way, factor } =
-                    after_one_step(stacks, (len + 2).wrapping_sub(steps), self.is_one_tree[nth]);
-                add(nth, way.walks().each(|walks| walks * factor));
+                let shared = after_one_step(stacks, (len + 2).wrapping_sub(steps), self.is_one_tree[nth]);
+                add(nth, shared.times(shared.way.walks()));
                 self.ends[nth] &= self.ends[nth] - 1;
                 chosen[left] = nth as u8;
                 left += usize::from(self.ends[nth] != 0);
@@ -174,16 +172,25 @@ impl Survey {
 
     /// As `settle`, after `of_marked`.
     #[inline(always)]
-    pub fn settle_marked(&self, chosen: &[u8], steps: u32, mut add: impl FnMut(usize, [u64; 2])) {
+    pub fn settle_marked(&self, chosen: &[u8], steps: u32, mut add: impl FnMut(usize, NarrowWalks)) {
         for nth in chosen.iter().map(|&nth| usize::from(nth) % BATCH) {
             let word = Marked(self.words[nth]).word();
             let mark = Marked(self.words[nth]).mark();
             let mirror = Marked(self.mirrors[nth]);
             let stacks = [trees_before(word, mark), trees_before(mirror.word(), mirror.mark())];
-            let SharedWay { way, factor } = after_one_step(stacks, Forest(word).brackets().wrapping_sub(steps), 1);
-            add(nth, way.walks_to_mark([word << 2 >> mark & 3, word >> 2 >> mark & 3]).each(|walks| walks * factor));
+            let shared = after_one_step(stacks, Forest(word).brackets().wrapping_sub(steps), 1);
+            add(nth, shared.times(shared.way.walks_to_mark([word << 2 >> mark & 3, word >> 2 >> mark & 3])));
         }
     }
+}
+
+/// Some of the walks of a narrow forest. Each pair is as in `tight_walks`.
+#[derive(Clone, Copy)]
+pub(crate) struct NarrowWalks {
+    /// Those of its tight successors.
+    pub by_picking: [u64; 2],
+    /// Those of `(F)`, which only a system steps to.
+    pub by_new_loop: [u64; 2],
 }
 
 /// What the tight successors of a narrow forest have in common, for the walks that end at one place.
@@ -192,6 +199,18 @@ struct SharedWay {
     way: Way,
     /// The interleavings on those two levels, summed over the successors.
     factor: u64,
+    /// Those of the forest itself.
+    own_factor: u64,
+}
+
+impl SharedWay {
+    #[inline(always)]
+    fn times(&self, below: [u64; 2]) -> NarrowWalks {
+        NarrowWalks {
+            by_picking: below.each(|walks| walks * self.factor),
+            by_new_loop: below.each(|walks| walks * self.own_factor),
+        }
+    }
 }
 
 /// For a place at some depth in a narrow forest, given its stacks of `trees_before`.
@@ -206,7 +225,8 @@ fn after_one_step(stacks: [u64; 2], depth: u32, may_pick_its_tree: u64) -> Share
     let picking_its_tree = u64::from(left_0 == 0) * binomial(left_1, right_1 + 1)
         + u64::from(right_0 == 0) * binomial(left_1 + 1, right_1);
     let way = Way::of_stacks(stacks.each(|stack| stack & ((1 << lower_bits) - 1)));
-    SharedWay { way, factor: picking_others + may_pick_its_tree * picking_its_tree }
+    let own_factor = binomial(left_1, right_1) * binomial(left_0, right_0);
+    SharedWay { way, factor: picking_others + may_pick_its_tree * picking_its_tree, own_factor }
 }
 
 #[cfg(test)]
@@ -233,7 +253,12 @@ mod tests {
                 _ => {}
             });
             assert_eq!(Vec::from_iter(survey.loose_successors(0).into_iter().filter(|&next| next != 0)), loose);
-            survey.settle(&mut [0], steps, |_, walks| add(&mut found, walks));
+            let mut by_new_loop = [0; 2];
+            survey.settle(&mut [0], steps, |_, walks| {
+                add(&mut found, walks.by_picking);
+                add(&mut by_new_loop, walks.by_new_loop);
+            });
+            assert_eq!(by_new_loop, forest.in_new_loop(steps - 1).0.tight_walks(steps - 1));
             assert_eq!(found, expected, "{:b} {steps}", forest.0);
             narrow += 1;
         }
@@ -262,7 +287,8 @@ mod tests {
                 });
                 assert_eq!(Vec::from_iter(survey.loose_successors(0).into_iter().filter(|&next| next != 0)), loose);
                 survey.settle_marked(&[0], steps, |_, walks| {
-                    assert_eq!(walks, expected, "{:b}", marked.0);
+                    assert_eq!(walks.by_picking, expected, "{:b}", marked.0);
+                    assert_eq!(walks.by_new_loop[0], marked.in_new_loop(steps - 1).0.tight_walks()[0]);
                     narrow += 1;
                 });
             }

@@ -9,6 +9,7 @@ mod batch;
 mod catalogue;
 mod cursor;
 mod goal;
+mod looped;
 mod marked;
 mod node;
 mod rank;
@@ -25,7 +26,7 @@ mod tight;
 mod tree;
 mod walks;
 
-pub(crate) use batch::{BATCH, Survey};
+pub(crate) use batch::{BATCH, NarrowWalks, Survey};
 pub(crate) use cursor::{Cursor, Cut, Subtree};
 pub(crate) use marked::Marked;
 pub use ranker::{Ranker, SharedRanker};

@@ -70,6 +70,7 @@ pub(super) fn trees_before(word: u64, len: u32) -> u64 {
 }
 
 /// The way to a place in a word.
+#[derive(Clone, Copy)]
 pub(super) struct Way {
     /// The interleavings on all the levels above the place.
     pub above: u64,

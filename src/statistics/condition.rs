@@ -72,6 +72,11 @@ impl Condition {
         Ok(tests.into_iter().map(Rule).collect())
     }
 
+    /// Whether systems can meet it too.
+    pub(crate) fn is_of_systems(self) -> bool {
+        matches!(self.0, Wording::Numbers { .. }) && self.statistics().into_iter().all(Statistic::is_of_systems)
+    }
+
     fn statistics(self) -> Vec<Statistic> {
         match self.0 {
             Wording::Avoids(_) => Vec::new(),

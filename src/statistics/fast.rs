@@ -273,3 +273,13 @@ pub(super) fn children(columns: &Columns, _: usize, values: &mut Values) {
         values[pile] = u64::from(counts[pile]) + 1;
     }
 }
+
+#[inline(always)]
+pub(super) fn loops(_: &Columns, _: usize, values: &mut Values) {
+    values.fill(1);
+}
+
+#[inline(always)]
+pub(super) fn largest_loop(columns: &Columns, _: usize, values: &mut Values) {
+    values.fill(columns.n() as u64);
+}

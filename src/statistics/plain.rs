@@ -172,3 +172,11 @@ pub(super) fn children(pile: &Subject, _: usize) -> u64 {
     let hidden_gaps: usize = pile.exterior_arches(is_above).iter().map(|arch| arch.right - arch.left).sum();
     (pile.n() + 1 - hidden_gaps) as u64
 }
+
+pub(super) fn loops(_: &Subject, _: usize) -> u64 {
+    1
+}
+
+pub(super) fn largest_loop(pile: &Subject, _: usize) -> u64 {
+    pile.n() as u64
+}

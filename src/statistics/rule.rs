@@ -105,7 +105,11 @@ impl Relation {
 
     /// By the definitions.
     pub fn holds_in(self, pile: &Subject) -> bool {
-        let mut values = self.statistics().map(|statistic| statistic.of_subject(pile));
+        self.holds_by(|statistic| statistic.of_subject(pile))
+    }
+
+    fn holds_by(self, value_of: impl Fn(Statistic) -> u64) -> bool {
+        let mut values = self.statistics().map(value_of);
         let left = values.next().expect("there is a statistic on the left");
         self.holds(left, values.next().unwrap_or(left))
     }
@@ -157,9 +161,9 @@ impl Rule {
         self.relation().into_iter().flat_map(Relation::statistics)
     }
 
-    /// For a condition whose statistics all have this value.
-    pub(crate) fn holds_for(self, value: u64) -> bool {
-        self.relation().is_some_and(|relation| relation.holds(value, value))
+    /// For a condition that is no pattern, and something whose statistics have these values.
+    pub(crate) fn holds_by(self, value_of: impl Fn(Statistic) -> u64) -> bool {
+        self.relation().is_some_and(|relation| relation.holds_by(value_of))
     }
 }
 

@@ -108,6 +108,9 @@ statistics! {
         "neighbours of equal parity in the ring of the pile and stamp n + 1; for semi-meanders and meanders";
     Children = "children", Index::None, Places, |n| n / 2 + 2, children,
         "the semi-meanders of order n + 1 that have this parent; for semi-meanders and meanders";
+    Loops = "loops", Index::None, Stamps, |n| n, loops, "the loops of a system; a pile has one";
+    LargestLoop = "largest-loop", Index::None, Stamps, |n| n, largest_loop,
+        "the most crossings of one loop of a system; a pile has n";
 }
 
 /// A number that each pile has. It parses from a name such as `descents` or `stamp:-2`. With `inverse:` before
@@ -230,6 +233,21 @@ impl Statistic {
 
     pub(super) fn is_creases(self) -> bool {
         self == Self::without_index(Measure::Creases)
+    }
+
+    /// Whether systems have it too.
+    pub(crate) fn is_of_systems(self) -> bool {
+        matches!(self.measure, Measure::Loops | Measure::LargestLoop) && !self.is_inverse
+    }
+
+    /// For a statistic of systems, from the crossings of each loop.
+    pub(crate) fn of_loops(self, loops: &[usize]) -> u64 {
+        assert!(self.is_of_systems(), "systems have no {self}");
+        if self.measure == Measure::Loops {
+            loops.len() as u64
+        } else {
+            loops.iter().copied().fold(0, usize::max) as u64
+        }
     }
 
     pub(crate) fn needs_semi_meanders(self) -> bool {

@@ -29,6 +29,14 @@ impl Tally {
         Self { by, n, values: Vec::new(), counts: Vec::new() }
     }
 
+    pub(crate) fn of_rows(by: Vec<Statistic>, n: usize, rows: &BTreeMap<impl AsRef<[u64]>, u128>) -> Self {
+        let mut tally = Self::new(by, n);
+        for (values, &piles) in rows {
+            tally.push(values.as_ref(), piles);
+        }
+        tally
+    }
+
     /// Rows must come in ascending order.
     pub(crate) fn push(&mut self, values: &[u64], piles: u128) {
         self.values.extend(values);
@@ -97,11 +105,7 @@ impl Tally {
         for (values, piles) in self.rows().chain(other.rows()) {
             *rows.entry(values).or_default() += piles;
         }
-        let mut sum = Self::new(self.by.clone(), if self.total() > 0 { self.n } else { other.n });
-        for (values, piles) in rows {
-            sum.push(values, piles);
-        }
-        Ok(sum)
+        Ok(Self::of_rows(self.by.clone(), if self.total() > 0 { self.n } else { other.n }, &rows))
     }
 }
 

@@ -18,6 +18,7 @@ mod shards;
 mod stepper;
 mod store;
 mod summer;
+mod swept;
 mod triangle;
 mod work_dir;
 mod worker;

@@ -1,8 +1,10 @@
 //! The things that the sweep counts: where each starts, and where its counts are read.
 
 use super::edges::Edge;
+use super::swept::{Looped, SweptForest};
 use super::triangle::Triangle;
 use crate::forest::{Barred, Forest, Marked, Tailed};
+use crate::pile::SystemKind;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -21,6 +23,8 @@ pub(crate) enum Subject {
     /// The counts are the entries of a [`Triangle`], row after row.
     ByChildren,
     ByWinding,
+    MeandricSystems,
+    SemiMeanderSystems,
 }
 
 /// Find the first `n` counts of a subject, or the first `n` rows of a triangle.
@@ -35,19 +39,23 @@ impl Problem {
         match triangle {
             Triangle::Children => Self { subject: Subject::ByChildren, n },
             Triangle::Winding => Self { subject: Subject::ByWinding, n },
+            Triangle::Loops(SystemKind::Meandric) => Self { subject: Subject::MeandricSystems, n },
+            Triangle::Loops(SystemKind::SemiMeander) => Self { subject: Subject::SemiMeanderSystems, n },
         }
     }
 
-    pub(super) fn triangle(self) -> Option<Triangle> {
+    pub fn triangle(self) -> Option<Triangle> {
         match self.subject {
             Subject::ByChildren => Some(Triangle::Children),
             Subject::ByWinding => Some(Triangle::Winding),
-            _ => None,
+            Subject::MeandricSystems => Some(Triangle::Loops(SystemKind::Meandric)),
+            Subject::SemiMeanderSystems => Some(Triangle::Loops(SystemKind::SemiMeander)),
+            Subject::SemiMeanders | Subject::OpenMeanders | Subject::SymmetricPiles => None,
         }
     }
 
     pub(super) fn counts(self) -> usize {
-        self.triangle().map_or(self.n, |_| Triangle::entries(self.n))
+        self.triangle().map_or(self.n, |triangle| triangle.entries(self.n))
     }
 
     /// Up to this `n`, stored states fit the 62 bits that the table has for them.
@@ -58,6 +66,8 @@ impl Problem {
             Subject::SymmetricPiles => 2 * 38,
             Subject::ByChildren => 58,
             Subject::ByWinding => 53,
+            Subject::MeandricSystems => 26,
+            Subject::SemiMeanderSystems => 58,
         }
     }
 
@@ -67,6 +77,8 @@ impl Problem {
             Subject::SemiMeanders | Subject::ByChildren | Subject::ByWinding => self.n - 1,
             Subject::OpenMeanders => self.n & !1,
             Subject::SymmetricPiles => (self.n - 1) / 2,
+            Subject::MeandricSystems => 2 * self.n,
+            Subject::SemiMeanderSystems => self.n,
         }
     }
 
@@ -74,7 +86,11 @@ impl Problem {
         match self.subject {
             Subject::SemiMeanders => self.n.max(2) - 1,
             Subject::OpenMeanders => (self.n - 1) | 1,
-            Subject::SymmetricPiles | Subject::ByChildren | Subject::ByWinding => self.horizon() + 1,
+            Subject::SymmetricPiles
+            | Subject::ByChildren
+            | Subject::ByWinding
+            | Subject::MeandricSystems
+            | Subject::SemiMeanderSystems => self.horizon() + 1,
         }
     }
 
@@ -89,6 +105,7 @@ impl Problem {
     }
 
     /// The subforests of the pile `1`, each with the number of times that it or its mirror image occurs.
+    /// Systems start sooner, from a river that nothing crosses.
     pub(super) fn start(self) -> Vec<Edge> {
         let edge = |key, weight| Edge { key, weight };
         match self.subject {
@@ -102,6 +119,8 @@ impl Problem {
             Subject::ByWinding => {
                 vec![edge(Tailed::BARE, 1), edge(Tailed::BESIDE_ONE_ARCH, 2), edge(Tailed::BETWEEN_TWO_ARCHES, 1)]
             }
+            Subject::MeandricSystems => vec![edge(Looped::<Marked>::join(Marked::BARE.0, 0), 1)],
+            Subject::SemiMeanderSystems => vec![edge(Looped::<Forest>::join(Forest::EMPTY.0, 0), 1)],
         }
     }
 
@@ -116,6 +135,8 @@ impl Problem {
             Subject::SemiMeanders => [Forest::ONE_ARCH.0, Forest::EMPTY.0],
             Subject::OpenMeanders => [Marked::BARE.0, Marked::BESIDE_ONE_ARCH.0],
             Subject::SymmetricPiles => [Barred::EMPTY.0, Barred::BAR_ALONE.0],
+            Subject::MeandricSystems => [Marked::BARE.0; 2],
+            Subject::SemiMeanderSystems => [Forest::EMPTY.0; 2],
             Subject::ByChildren | Subject::ByWinding => unreachable!("a triangle watches the goals of its forests"),
         }
     }
@@ -126,7 +147,9 @@ impl Problem {
             Subject::SemiMeanders => 1,
             Subject::OpenMeanders => 2 * (1 - step % 2),
             Subject::SymmetricPiles => 2,
-            Subject::ByChildren | Subject::ByWinding => unreachable!("a triangle gets a row from each layer"),
+            Subject::ByChildren | Subject::ByWinding | Subject::MeandricSystems | Subject::SemiMeanderSystems => {
+                unreachable!("a triangle gets a row from each layer")
+            }
         }
     }
 }
@@ -139,6 +162,8 @@ impl fmt::Display for Problem {
             Subject::SymmetricPiles => write!(f, "symmetric piles to order {}", (self.n - 1) | 1),
             Subject::ByChildren => write!(f, "semi-meanders by children to order {}", self.n),
             Subject::ByWinding => write!(f, "semi-meanders by winding to order {}", self.n),
+            Subject::MeandricSystems => write!(f, "meandric systems to {} crossings", 2 * self.n),
+            Subject::SemiMeanderSystems => write!(f, "semi-meander systems to {} crossings", self.n),
         }
     }
 }

@@ -8,6 +8,7 @@ use super::triangle::Triangle;
 use crate::base::checked_json::CheckedJson;
 use crate::base::error::Result;
 use crate::forest::ROW_WIDTH;
+use crate::pile::SystemKind;
 use serde::{Deserialize, Serialize};
 
 /// What consuming some partitions adds to the counts.
@@ -110,10 +111,16 @@ impl Progress {
 
     fn push_row(&mut self, triangle: Triangle, mut watched: Vec<u128>) -> Result<()> {
         let settled = self.settled.as_ref().expect("a triangle always settles");
-        if let Some(settled) = settled.chunks(ROW_WIDTH).nth(self.problem.horizon() - self.current.step) {
+        let Some(row) = triangle.row_on_level(self.current.step) else { return Ok(()) };
+        let steps_short = self.problem.horizon() - self.current.step;
+        if let Some(settled) = settled.chunks(ROW_WIDTH).nth(steps_short) {
             add(&mut watched, settled)?;
         }
-        self.counts.extend(triangle.row(self.current.step + 1, watched)?);
+        // A walk that is a step short ends with one more loop, which leaves the empty forest empty.
+        if triangle == Triangle::Loops(SystemKind::SemiMeander) && steps_short == 0 {
+            add(&mut watched[1..], &settled[ROW_WIDTH..])?;
+        }
+        self.counts.extend(triangle.row(row, watched)?);
         Ok(())
     }
 

@@ -1,39 +1,78 @@
-//! The two triangles as the sweep sees them: a row from the weights of the goals.
-//! See "Two triangles" in docs/counting.md.
+//! The triangles as the sweep sees them: a row from the weights of the goals.
+//! See "Two triangles" and "Systems" in docs/counting.md. Rows are counted from 1 here, whatever the OEIS calls them.
 
 use crate::base::error::{Error, Result};
+use crate::pile::SystemKind;
 
-/// The semi-meanders of each order, by one statistic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The semi-meanders of each order, or the systems, by one statistic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Triangle {
     Children,
     Winding,
+    Loops(SystemKind),
 }
 
 impl Triangle {
-    /// In the rows of the orders up to this one. Order m has m / 2 of them, rounded up.
-    pub fn entries(order: usize) -> usize {
-        (order + 1).pow(2) / 4
+    /// In the OEIS: the number of the first row, and the index of the first entry.
+    pub fn offset(self) -> usize {
+        match self {
+            Self::Children | Self::Winding => 2,
+            Self::Loops(_) => 1,
+        }
     }
 
-    /// The values of the statistic that the row of an order has entries for.
-    pub fn values(self, order: usize) -> impl Iterator<Item = usize> {
-        (0..order.div_ceil(2)).map(move |nth| match self {
+    /// The stamps or crossings of what a row counts.
+    pub fn order(self, row: usize) -> usize {
+        if self == Self::Loops(SystemKind::Meandric) { 2 * row } else { row }
+    }
+
+    /// In the rows up to this one.
+    pub fn entries(self, rows: usize) -> usize {
+        match self {
+            Self::Children | Self::Winding => (rows + 1).pow(2) / 4,
+            Self::Loops(_) => rows * (rows + 1) / 2,
+        }
+    }
+
+    /// The row of an entry, which is counted from 1.
+    pub fn row_of(self, entry: usize) -> usize {
+        (1..).find(|&row| entry <= self.entries(row)).expect("the rows have no end")
+    }
+
+    /// The values of the statistic that a row has entries for, in the OEIS's order.
+    pub fn values(self, row: usize) -> impl Iterator<Item = usize> {
+        (0..self.entries(row) - self.entries(row - 1)).map(move |nth| match self {
             Self::Children => nth + 2,
-            Self::Winding => 2 * nth + (order - 1) % 2,
+            Self::Winding => 2 * nth + (row - 1) % 2,
+            Self::Loops(SystemKind::Meandric) => nth + 1,
+            Self::Loops(SystemKind::SemiMeander) => row - nth,
         })
     }
 
+    /// The row that the goals give after so many steps, if any.
+    pub(super) fn row_on_level(self, step: usize) -> Option<usize> {
+        match self {
+            Self::Children | Self::Winding => Some(step + 1),
+            Self::Loops(SystemKind::Meandric) => (step > 0 && step.is_multiple_of(2)).then_some(step / 2),
+            Self::Loops(SystemKind::SemiMeander) => (step > 0).then_some(step),
+        }
+    }
+
     /// From the weights of the goals.
-    pub(super) fn row(self, order: usize, mut weights: Vec<u128>) -> Result<Vec<u128>> {
+    pub(super) fn row(self, row: usize, mut weights: Vec<u128>) -> Result<Vec<u128>> {
         if self == Self::Children {
             invert_binomial_transform(&mut weights)?;
         }
-        let row = self.values(order).map(|value| std::mem::take(&mut weights[value])).collect();
+        let entries: Vec<u128> = self.values(row).map(|value| std::mem::take(&mut weights[value])).collect();
         if weights.iter().any(|&weight| weight != 0) {
             return Err(contradiction());
         }
-        Ok(row)
+        if let Self::Loops(kind) = self
+            && entries.iter().try_fold(0u128, |sum, &entry| sum.checked_add(entry)) != Some(kind.count(self.order(row)))
+        {
+            return Err(contradiction());
+        }
+        Ok(entries)
     }
 }
 
@@ -58,6 +97,13 @@ fn contradiction() -> Error {
 mod tests {
     use super::*;
     use crate::forest::ROW_WIDTH;
+
+    #[test]
+    fn a_row_of_systems_must_have_its_known_sum() {
+        let row = |weights: [u128; 4]| Triangle::Loops(SystemKind::SemiMeander).row(3, weights.to_vec());
+        assert_eq!(row([0, 2, 2, 1]).unwrap(), [1, 2, 2]);
+        assert!(row([0, 2, 3, 1]).is_err());
+    }
 
     #[test]
     fn the_inverse_transform_is_exact_near_the_top_of_128_bits_and_refuses_wrong_weights() {

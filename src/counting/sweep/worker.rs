@@ -6,9 +6,10 @@ use super::outbox::Outbox;
 use super::problem::{Problem, Subject};
 use super::progress::{Sums, add};
 use super::row_step;
-use super::stepper::{Stepper, SweptForest};
+use super::stepper::Stepper;
 use super::store::{LayerReader, LayerWriter};
 use super::summer::{Reading, Summer};
+use super::swept::{Looped, SweptForest};
 use crate::base::error::Result;
 use crate::base::inlining::Each;
 use crate::base::monitor::Monitor;
@@ -89,6 +90,12 @@ impl Worker {
             Subject::OpenMeanders => vectorised!(self.backend, { self.expand_as::<Marked>(round, partition) }),
             Subject::ByChildren => vectorised!(self.backend, { self.expand_row::<Flattening>(round, partition) }),
             Subject::ByWinding => vectorised!(self.backend, { self.expand_row::<Tailed>(round, partition) }),
+            Subject::MeandricSystems => {
+                vectorised!(self.backend, { self.expand_as::<Looped<Marked>>(round, partition) })
+            }
+            Subject::SemiMeanderSystems => {
+                vectorised!(self.backend, { self.expand_as::<Looped<Forest>>(round, partition) })
+            }
             // Its steps are calls, which no back end could speed up.
             Subject::SymmetricPiles => self.expand_as::<Barred>(round, partition),
         }?;
@@ -107,8 +114,11 @@ impl Worker {
             #[inline(always)]
             |states| {
                 for &Edge { key: state, weight } in states {
-                    if state <= watched[0].max(watched[1]) {
-                        let weights = watched.each(|watched| if watched == state { weight } else { 0 });
+                    let (forest, loops) = F::split(state);
+                    if F::HAS_LOOPS && forest == watched[0] {
+                        add(&mut self.sums.watched[loops as usize..], &[weight])?;
+                    } else if !F::HAS_LOOPS && forest <= watched[0].max(watched[1]) {
+                        let weights = watched.each(|watched| if watched == forest { weight } else { 0 });
                         add(&mut self.sums.watched, &weights)?;
                     }
                 }
