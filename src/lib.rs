@@ -32,6 +32,7 @@
 //! | count | [`count`], [`terms`], and for long runs [`Counter`] |
 //! | rank, unrank and sample | [`Ranker`] |
 //! | sample up to a million stamps | [`Chain`], [`LargePile`] |
+//! | let there be several loops | [`System`], [`SystemSampler`], [`Counter::systems`] |
 //!
 //! Turn off the default `cli` feature to leave out the command and its dependencies. Pictures as PDF and PNG then
 //! need the feature `pdf-png`.
@@ -72,7 +73,7 @@ pub use base::error::{Error, Result};
 pub use base::monitor::Monitor;
 pub use base::shard::Shard;
 pub use base::simd::Kernel;
-pub use chain::Chain;
+pub use chain::{Chain, SystemSampler};
 pub use counting::{CountSettings, CountStatus, Counter, Estimate, Method, Sequence, count, terms};
 pub use datasets::{Dataset, Format, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};
@@ -81,7 +82,9 @@ pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};
 pub use jobs::{Algorithm, Options};
 pub use listing::{Batch, Batches, Listing, Piles};
-pub use pile::{BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, SystemKind, UpTo};
+pub use pile::{
+    BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, System, SystemKind, UpTo,
+};
 pub use reading::{Block, PileReader};
 pub use statistics::{Condition, Statistic, Summary, Tally};
 

@@ -1,10 +1,11 @@
 //! Enums whose variants have one spelling, shared by the command line, messages and files.
 
-/// Declares a public enum with `ALL`, `name`, `Display` and `FromStr`.
+/// Declares a public enum with `ALL`, `name`, `Display` and `FromStr`. A function after its description may know why a
+/// text that is none of its names is refused.
 macro_rules! named_enum {
     (
         $(#[$meta:meta])*
-        $type:ident ($what:literal) { $($(#[$variant_meta:meta])* $variant:ident = $name:literal,)+ }
+        $type:ident ($what:literal $(, $explain:path)?) { $($(#[$variant_meta:meta])* $variant:ident = $name:literal,)+ }
     ) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +36,7 @@ macro_rules! named_enum {
             type Err = $crate::base::error::Error;
 
             fn from_str(text: &str) -> Result<Self, Self::Err> {
+                $($explain(text)?;)?
                 let found = Self::ALL.iter().find(|value| value.name().eq_ignore_ascii_case(text));
                 found.copied().ok_or_else(|| {
                     let known = [$($name),+].join(", ");

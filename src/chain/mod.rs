@@ -5,14 +5,18 @@
 //! | `curves` | A pile as two curves on a sphere |
 //! | `dice` | Random numbers |
 //! | `flips` | The main move |
+//! | `systems` | Systems, which need the dice but no chain |
 //! | `walker` | One chain, with the marks and the moves that its kind needs |
 
 mod curves;
 mod dice;
 mod flips;
+mod systems;
 #[cfg(test)]
 mod tests;
 mod walker;
+
+pub use systems::SystemSampler;
 
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;

@@ -1,6 +1,7 @@
-//! One pile of a picture.
+//! One pile or system of a picture.
 
-use crate::pile::{BlockMove, LargePile, Move, Step};
+use crate::pile::{BlockMove, LargePile, Move, Step, System};
+use std::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(super) struct Cell {
@@ -11,6 +12,9 @@ pub(super) struct Cell {
     /// The step that made this pile from the one before.
     pub step: Option<Step>,
     pub caption: String,
+    pub title: String,
+    /// For a system: the stamps of each loop. `pile` then only numbers its crossings.
+    pub loops: Vec<Range<usize>>,
 }
 
 /// What a step did to a stamp.
@@ -22,7 +26,26 @@ pub(super) enum Change {
 
 impl Cell {
     pub fn new(pile: LargePile, is_closed: bool, step: Option<Step>, caption: String) -> Self {
-        Self { places: pile.inverse(), pile, is_closed, step, caption }
+        Self { places: pile.inverse(), title: pile.excerpt(), pile, is_closed, step, caption, loops: Vec::new() }
+    }
+
+    pub fn of_system(system: &System) -> Self {
+        let (pile, sizes) = system.numbered();
+        let caption = format!("{} loop{}", sizes.len(), if sizes.len() == 1 { "" } else { "s" });
+        let mut end = 1;
+        let stamps = |size: usize| {
+            end += size;
+            end - size..end
+        };
+        Self {
+            loops: sizes.into_iter().map(stamps).collect(),
+            title: system.excerpt(),
+            ..Self::new(pile, true, None, caption)
+        }
+    }
+
+    pub fn is_a_system(&self) -> bool {
+        !self.loops.is_empty()
     }
 
     /// Counted from 0.
@@ -30,17 +53,21 @@ impl Cell {
         self.places[stamp - 1] as usize - 1
     }
 
-    pub fn arches(&self) -> std::ops::Range<usize> {
+    pub fn arches(&self) -> Range<usize> {
         1..self.pile.len() + usize::from(self.is_closed)
     }
 
     /// The places of an arch's two stamps, in the order of the strip.
     pub fn ends_of(&self, arch: usize) -> [usize; 2] {
-        [self.place_of(arch), self.place_of(arch % self.pile.len() + 1)]
+        let next = match self.loops.binary_search_by_key(&(arch + 1), |stamps| stamps.end) {
+            Ok(ended) => self.loops[ended].start,
+            Err(_) => arch % self.pile.len() + 1,
+        };
+        [self.place_of(arch), self.place_of(next)]
     }
 
     /// The runs of places whose stamps the step has changed alike. A reversal shows over a rotation.
-    pub fn changes(&self) -> Vec<(std::ops::Range<usize>, Change)> {
+    pub fn changes(&self) -> Vec<(Range<usize>, Change)> {
         let Some(step) = &self.step else { return Vec::new() };
         let mut changes = vec![None; self.pile.len()];
         for &block_move in step.moves() {

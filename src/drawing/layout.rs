@@ -69,7 +69,7 @@ impl Grid {
                     colour: look.colour(FAINT),
                 });
             }
-            Group { origin: [x, y], title: cell.pile.excerpt(), items }
+            Group { origin: [x, y], title: cell.title.clone(), items }
         };
         let rows = cells.len().div_ceil(columns);
         Scene {

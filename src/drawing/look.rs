@@ -29,6 +29,15 @@ const ALONG_THE_STRIP: [Colour; 5] =
 /// The shades that those are blended into.
 pub(super) const BANDS: usize = 128;
 
+/// The loops of a system have this many colours.
+pub(super) const LOOP_COLOURS: usize = 128;
+
+/// For the loop of some rank by size. The largest keep their colours to themselves, and the others share the rest.
+pub(super) fn shade_of_loop(rank: usize) -> usize {
+    const UNSHARED: usize = 16;
+    if rank < LOOP_COLOURS { rank } else { UNSHARED + (rank - LOOP_COLOURS) % (LOOP_COLOURS - UNSHARED) }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum View {
     #[default]
@@ -95,6 +104,16 @@ impl Look {
         Colour(std::array::from_fn(|nth| {
             ((usize::from(from[nth]) * (BANDS - share) + usize::from(to[nth]) * share) / BANDS) as u8
         }))
+    }
+
+    /// Each hue is about the golden angle on from the one before, so that any few in a row are far apart.
+    pub fn colour_of_loop(self, shade: usize) -> Colour {
+        let hue = 215 + 137 * shade;
+        let channel = |own_hue: usize| {
+            let distance = 180 - ((hue + 360 - own_hue) % 360).abs_diff(180);
+            (25 + (120 - distance.clamp(60, 120)) * if own_hue == 120 { 130 } else { 185 } / 60) as u8
+        };
+        self.colour(Colour([0, 120, 240].map(channel)))
     }
 
     /// For an arch that crosses another. Without red, it is dashed.

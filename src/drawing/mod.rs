@@ -27,7 +27,7 @@ pub use saving::PictureFormat;
 use crate::base::error::{Error, Result};
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{BlockMove, Kind, LargePile, MAX_LARGE_ORDER, Move, Pile, Step};
+use crate::pile::{BlockMove, Kind, LargePile, MAX_LARGE_ORDER, Move, Pile, Step, System};
 use cell::Cell;
 use layout::Grid;
 use look::{Look, View};
@@ -72,12 +72,7 @@ impl Picture {
 
     /// As [`of_piles`](Self::of_piles) or [`of_closed_meanders`](Self::of_closed_meanders), for up to a million stamps in all.
     pub fn of_large_piles(piles: impl IntoIterator<Item = LargePile>, are_closed: bool) -> Result<Self> {
-        let mut stamps = 0;
         let cell = |pile: LargePile| {
-            stamps += pile.len();
-            if stamps > MAX_LARGE_ORDER {
-                return Err(Error::Invalid(format!("a picture holds at most {MAX_LARGE_ORDER} stamps in all")));
-            }
             let name = match pile.narrowest_kind() {
                 _ if are_closed => match pile.fault(Kind::ClosedMeanders) {
                     Some(fault) => return Err(Error::BadPile(format!("{} is {fault}", pile.excerpt()))),
@@ -90,7 +85,25 @@ impl Picture {
             };
             Ok(Cell::new(pile, are_closed, None, name.into()))
         };
-        Self::of(piles.into_iter().take(Self::MAX_PILES + 1).map(cell).collect::<Result<_>>()?)
+        Self::of_given(piles.into_iter().map(cell))
+    }
+
+    /// Each loop has a colour. A system is no permutation, so it is drawn as arches also where dots are asked for.
+    pub fn of_systems(systems: &[System]) -> Result<Self> {
+        Self::of_given(systems.iter().map(|system| Ok(Cell::of_system(system))))
+    }
+
+    fn of_given(cells: impl Iterator<Item = Result<Cell>>) -> Result<Self> {
+        let mut stamps = 0;
+        let counted = |cell: Result<Cell>| {
+            let cell = cell?;
+            stamps += cell.pile.len();
+            if stamps > MAX_LARGE_ORDER {
+                return Err(Error::Invalid(format!("a picture holds at most {MAX_LARGE_ORDER} stamps in all")));
+            }
+            Ok(cell)
+        };
+        Self::of(cells.take(Self::MAX_PILES + 1).map(counted).collect::<Result<_>>()?)
     }
 
     /// Each pile with its rank, and with what the step to it moved shaded. In a filtered listing they are only numbered.
@@ -150,6 +163,7 @@ impl Picture {
     /// With `true`, each pile is a plot of its permutation: a dot for each stamp, as high as its number.
     #[must_use]
     pub fn dots(self, has_dots: bool) -> Self {
+        let has_dots = has_dots && !self.cells[0].is_a_system();
         self.with_view(View::Dots, has_dots)
     }
 
@@ -196,6 +210,11 @@ impl Picture {
         match format {
             PictureFormat::Svg => Ok(self.to_string().into()),
             PictureFormat::Tex => tikz::text(&self.scene()).map(String::into_bytes),
+            // Systems have no steps to play.
+            PictureFormat::Html if self.cells[0].is_a_system() => {
+                let head = r#"<!doctype html><html lang="en"><meta charset="utf-8"><title>meandric systems</title>"#;
+                Ok(format!("{head}\n<style>svg {{ max-width: 100%; height: auto }}</style>\n{self}</html>\n").into())
+            }
             PictureFormat::Html => {
                 if self.look.view == View::Dots || self.look.is_bare || self.look.is_mono {
                     return Err(Error::Invalid(

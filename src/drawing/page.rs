@@ -103,7 +103,7 @@ impl Page {
         let look = Look { order: self.piles.iter().map(|pile| pile.len()).fold(0, usize::max), ..Look::default() };
         let digits = if look.is_large() { [4, 7] } else { [1, 2] };
         let mut statistics: Vec<Statistic> = Statistic::catalogue().filter_map(|(name, _)| name.parse().ok()).collect();
-        statistics.retain(|it| !(it.is_word() || self.are_closed && it.needs_semi_meanders()));
+        statistics.retain(|it| !(it.is_word() || it.is_of_systems() || self.are_closed && it.needs_semi_meanders()));
         let record = |nth: usize| self.record(nth, &statistics, digits);
         let records: Vec<String> = (0..self.piles.len()).into_par_iter().map(record).collect();
         let colours =

@@ -1,7 +1,7 @@
 //! One pile as items of a scene, in each view. The origin is the top of the leftmost stamp.
 
 use super::cell::Cell;
-use super::look::{CROSSING, FAINT, INK, Look, View, WATER};
+use super::look::{CROSSING, FAINT, INK, LOOP_COLOURS, Look, View, WATER, shade_of_loop};
 use super::scene::{Colour, Item, Paint, Pen, Point, Segment};
 
 /// The banks of a small pile's river lie this far from the ends of the arches, which keeps the shortest clear of the water.
@@ -27,6 +27,8 @@ struct Painter<'a> {
 pub(super) fn items(cell: &Cell, look: Look, reach: f64) -> Vec<Item> {
     let mut painter = Painter { cell, look, is_crossed: cell.pile.crossed_arches(), items: Vec::new() };
     match look.view {
+        // A system has no dots, and no stamps for arches to stand on.
+        _ if cell.is_a_system() => painter.system(),
         View::Arches => painter.arches(),
         View::River => painter.river(reach),
         View::Dots => painter.dots(),
@@ -144,12 +146,42 @@ impl Painter<'_> {
         self.items.extend((!crossings.is_empty()).then(|| Item::Path(crossings, self.look.crossing_pen())));
     }
 
-    fn river(&mut self, reach: f64) {
-        let (pitch, height) = (self.look.pitch(), self.look.stamp_height());
+    /// Each loop is a closed curve. The largest get the first colours, which differ most.
+    fn system(&mut self) {
+        if self.look.view == View::River {
+            self.water();
+        } else {
+            let [left, right] = self.river_ends();
+            let y = self.look.stamp_height() / 2.0;
+            let line = vec![Segment::Move([left, y]), Segment::Line([right, y])];
+            self.items.push(Item::Path(line, Pen::solid(self.look.colour(FAINT), 0.5)));
+        }
+        let mut loops = self.cell.loops.clone();
+        loops.sort_by_key(|stamps| std::cmp::Reverse(stamps.len()));
+        let mut paths = vec![Vec::new(); loops.len().min(LOOP_COLOURS)];
+        for (nth, stamps) in loops.into_iter().enumerate() {
+            let path = &mut paths[shade_of_loop(nth)];
+            path.push(Segment::Move([self.x_of(stamps.start), 0.0]));
+            for stamp in stamps {
+                path.push(Segment::Line([self.x_of(stamp), self.y_of(stamp)]));
+                path.push(self.arch_to(stamp, self.cell.ends_of(stamp)[1]));
+            }
+            path.push(Segment::Close);
+        }
+        for (shade, path) in paths.into_iter().enumerate() {
+            self.items.push(Item::Path(path, Pen::solid(self.look.colour_of_loop(shade), self.look.line_width())));
+        }
+    }
+
+    fn river_ends(&self) -> [f64; 2] {
+        let overhang = (0.75 * self.look.pitch()).max(8.0);
+        [-overhang, (self.n() - 1) as f64 * self.look.pitch() + overhang]
+    }
+
+    fn water(&mut self) {
+        let height = self.look.stamp_height();
         let bank = if self.look.is_large() { 0.0 } else { BANK };
-        let overhang = (0.75 * pitch).max(8.0);
-        let [left, right] = [-overhang, (self.n() - 1) as f64 * pitch + overhang];
-        self.shade_changes(0.0, height);
+        let [left, right] = self.river_ends();
         if self.look.is_mono {
             let banks = [bank, height - bank].map(|y| [Segment::Move([left, y]), Segment::Line([right, y])]);
             self.items.push(Item::Path(banks.concat(), Pen::solid(self.look.colour(INK), 0.5)));
@@ -161,6 +193,12 @@ impl Painter<'_> {
                 paint: Paint::Fill(WATER),
             });
         }
+    }
+
+    fn river(&mut self, reach: f64) {
+        let (pitch, height) = (self.look.pitch(), self.look.stamp_height());
+        self.shade_changes(0.0, height);
+        self.water();
         let ends = self.cell.pile.ends();
         let overhang = |is_in_sight: bool| if is_in_sight { reach } else { STUB.min(pitch / 8.0) };
         self.strip(if self.cell.is_closed {

@@ -29,7 +29,7 @@ const MIN_LENT_BYTES: usize = 64 << 10;
 pub struct Output<'a> {
     target: Target<'a>,
     is_inverse: bool,
-    values: Vec<Statistic>,
+    pub(crate) values: Vec<Statistic>,
     pub(crate) separator: u8,
     has_wide_stamps: bool,
 }

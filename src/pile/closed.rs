@@ -2,7 +2,7 @@
 //!
 //! A closed meander of n stamps has stamp 1 first, and a *closing arch* above, from stamp n back to stamp 1.
 
-use super::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
+use super::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile, System};
 use crate::base::error::{Error, Result};
 
 /// Fills `closed`, which is one longer, from an open meander of odd order.
@@ -55,27 +55,6 @@ pub(crate) fn write_arches(pile: &[u8], line: &mut [u8]) {
     line[2 * n + 1] = b'\n';
 }
 
-/// For each place, the place of the matching bracket.
-fn partners(word: &str) -> Result<Vec<usize>> {
-    let start: String = word.chars().take(MAX_ORDER).chain(word.chars().nth(MAX_ORDER).map(|_| '…')).collect();
-    let bad = |cause: &str| Err(Error::BadPile(format!("the word {start:?} {cause}")));
-    let mut partners = Vec::new();
-    let mut unclosed = Vec::new();
-    for (place, letter) in word.chars().enumerate() {
-        partners.push(place);
-        match (letter, unclosed.last()) {
-            ('(', _) => unclosed.push(place),
-            (')', Some(&open)) => {
-                partners.swap(open, place);
-                unclosed.pop();
-            }
-            (')', None) => return bad("closes an arch that is not open"),
-            _ => return bad(&format!("has {letter:?}, but only ( and ) stand for arches")),
-        }
-    }
-    if unclosed.is_empty() { Ok(partners) } else { bad("leaves an arch open") }
-}
-
 impl Pile {
     /// A closed meander as two words of brackets, for its arches above and below, with a space between.
     ///
@@ -122,28 +101,6 @@ impl LargePile {
     }
 
     pub(crate) fn from_short_arches(above: &str, below: &str, most: usize) -> Result<Self> {
-        let n = above.chars().count();
-        if n != below.chars().count() || !(2..=most).contains(&n) {
-            let lengths = format!("{n} and {}", below.chars().count());
-            return Err(Error::BadPile(format!("the two words need one length, from 2 to {most}, not {lengths}")));
-        }
-        let above = partners(above)?;
-        let below = partners(below)?;
-
-        let mut stamps = vec![0; n];
-        let mut stamp = 0;
-        let mut loops = 0;
-        for mut place in 0..n {
-            loops += usize::from(stamps[place] == 0);
-            while stamps[place] == 0 {
-                stamp += 1;
-                stamps[place] = stamp;
-                place = if stamp % 2 == 1 { below[place] } else { above[place] };
-            }
-        }
-        if loops > 1 {
-            return Err(Error::BadPile(format!("these arches make {loops} loops, and a closed meander is one")));
-        }
-        Ok(Self::trusted(stamps))
+        System::from_short_arches(above, below, most)?.to_meander()
     }
 }

@@ -6,7 +6,7 @@ use crate::base::named::named_enum;
 
 named_enum! {
     /// A kind of pile. The piles of each kind are among those of the one before it.
-    Kind ("kind") {
+    Kind ("kind", super::system_kind::refuse_as_piles) {
         /// Piles in which no two arches cross.
         Foldings = "foldings",
         /// Foldings whose stamp n can be seen: from above for even n, from below for odd n.

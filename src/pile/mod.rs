@@ -10,6 +10,7 @@ mod kind;
 mod large;
 mod moves;
 mod step;
+mod system;
 mod system_kind;
 
 pub(crate) use arches::Arches;
@@ -20,6 +21,7 @@ pub use kind::{Kind, UpTo};
 pub use large::{LargePile, MAX_LARGE_ORDER};
 pub use moves::Move;
 pub use step::{BlockMove, Step};
+pub use system::System;
 pub use system_kind::SystemKind;
 
 use crate::base::error::{Error, Result};

@@ -1,10 +1,10 @@
-//! Closed meanders as their two sides, on one line or on two. In the grammar of piles, those brackets would be lists.
+//! Closed meanders and systems as their two sides, on one line or on two. In the grammar of piles, those brackets would be lists.
 
 use super::Item;
 use super::convention::{AnyPile, Convention, Conventions, Fault};
 use super::sides::{self, is_a_mark};
 use super::table::{self, PileColumn};
-use crate::pile::LargePile;
+use crate::pile::System;
 use std::io::{self, BufRead, BufReader, Read};
 
 /// More than the pairs of a million crossings take.
@@ -65,22 +65,22 @@ impl<'a> ArchLines<'a> {
             }
 
             let is_first = !std::mem::replace(&mut self.has_data, true);
-            let pile = match sides::of_line(text).as_deref() {
+            let item = match sides::of_line(text).as_deref() {
                 _ if is_first && text.contains(char::is_alphabetic) && !text.contains('(') => {
                     Err(Fault { cause: not_two_sides(text), hints: vec![Convention::Header] })
                 }
                 Ok([side]) => match self.above.take() {
-                    Some((_, above)) => pile_of(&above, side),
+                    Some((_, above)) => item_of(&above, side),
                     None => {
                         self.above = Some((self.line, side.clone()));
                         continue;
                     }
                 },
-                Ok([above, below]) => pile_of(above, below),
+                Ok([above, below]) => item_of(above, below),
                 Ok(_) => Err(not_two_sides(text).into()),
                 Err(cause) => Err(cause.into()),
             };
-            self.held = Some((self.line, pile.map_or_else(Item::Fault, Item::Pile)));
+            self.held = Some((self.line, item.unwrap_or_else(Item::Fault)));
             if self.above.is_some() {
                 return Ok(self.lone_side());
             }
@@ -124,8 +124,12 @@ impl<'a> ArchLines<'a> {
     }
 }
 
-fn pile_of(above: &str, below: &str) -> Result<AnyPile, Fault> {
-    LargePile::from_arches(above, below).map(AnyPile::from).map_err(|error| error.to_string().into())
+fn item_of(above: &str, below: &str) -> Result<Item, Fault> {
+    let system = System::from_arches(above, below).map_err(|error| error.to_string())?;
+    Ok(match system.to_meander() {
+        Ok(pile) => Item::Pile(AnyPile::from(pile)),
+        Err(error) => Item::System(Box::new(system), error.to_string().into()),
+    })
 }
 
 fn not_two_sides(text: &str) -> String {

@@ -2,7 +2,7 @@
 
 use super::convention::{AnyPile, Fault};
 use crate::base::error::Error;
-use crate::pile::{LargePile, Pile};
+use crate::pile::{LargePile, Pile, System};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,6 +19,7 @@ pub struct Block {
     pub(super) origin: Arc<str>,
     pub(super) note: Option<String>,
     pub(super) fault: Option<(String, Fault)>,
+    pub(super) system: Option<System>,
 }
 
 impl Block {
@@ -46,6 +47,11 @@ impl Block {
     /// An [`Error::BadInput`] for something after the piles that is not one.
     pub fn fault(&self) -> Option<Error> {
         self.fault.clone().map(|(place, Fault { cause, hints })| Error::BadInput { place, cause, hints })
+    }
+
+    /// What the [`fault`](Self::fault) is, if it is arches that make several loops.
+    pub fn system(&self) -> Option<&System> {
+        self.system.as_ref()
     }
 
     /// The number of its piles, of either size.

@@ -9,6 +9,7 @@ mod parsing;
 mod row;
 mod sides;
 mod source;
+mod systems;
 mod table;
 mod text;
 mod tokens;
@@ -20,7 +21,7 @@ use crate::base::unicode::decode;
 use crate::datasets::{Input, Opened, PileFile, Running};
 use crate::flow::Pedigree;
 use crate::jobs::ordered::{self, Next};
-use crate::pile::{MAX_ORDER, Pile, too_large};
+use crate::pile::{MAX_ORDER, Pile, System, too_large};
 use arches::ArchLines;
 pub use block::Block;
 use convention::{AnyPile, Conventions, Fault};
@@ -34,6 +35,8 @@ use text::Text;
 
 enum Item {
     Pile(AnyPile),
+    /// It has several loops, which is a fault where piles are wanted.
+    System(Box<System>, Fault),
     Note(String),
     Fault(Fault),
     /// Nothing more can be read without waiting.
@@ -240,6 +243,10 @@ impl<'a> PileReader<'a> {
                 }
                 Ok(Some((line, Item::Note(note)))) => block.note = Some(format!("{}: {note}", place(line))),
                 Ok(Some((line, Item::Fault(fault)))) => block.fault = Some((place(line), fault)),
+                Ok(Some((line, Item::System(system, fault)))) => {
+                    block.fault = Some((place(line), fault));
+                    block.system = Some(*system);
+                }
                 Ok(Some((_, Item::Later))) => break,
                 Ok(None) => self.is_over = true,
                 Err(error) => {

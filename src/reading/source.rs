@@ -16,6 +16,8 @@ use std::ops::{ControlFlow, Range};
 impl PileReader<'_> {
     /// As [`Listing::tally`](crate::Listing::tally), for the piles that meet some conditions. They must all have one
     /// order. `memory` bounds the table, in bytes. Notes go to the monitor.
+    ///
+    /// Arches may make several loops, if nothing is asked but `loops` and `largest-loop`.
     pub fn tally(
         self,
         by: &[Statistic],
@@ -24,6 +26,7 @@ impl PileReader<'_> {
         options: &Options,
     ) -> Result<Tally> {
         match &self.source {
+            _ if self.is_asked_about_systems(by, conditions) => self.tally_systems(by, conditions, options),
             Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 let limit = unread.end - unread.start;
                 flow::tally(

@@ -3,7 +3,7 @@
 use super::{GenerateSettings, Written, size};
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Draft};
-use crate::chain::Chain;
+use crate::chain::{Chain, SystemSampler};
 use crate::datasets::files::{Format, misleading_name, npy_header, table_separator};
 use crate::flow::{Output, Style};
 use crate::forest::Ranker;
@@ -108,6 +108,26 @@ impl Chain {
         let contents = Contents { kind: self.kind, n: self.n, least_piles: count.into() };
         write(output.as_ref(), settings, contents, |style, out| {
             self.send_samples(seed, count, style, out, options).map(|()| count)
+        })
+    }
+}
+
+impl SystemSampler {
+    /// As [`Ranker::generate_samples`], for text and tables only.
+    pub fn generate_samples(
+        &self,
+        seed: u64,
+        count: u64,
+        output: impl AsRef<Path>,
+        settings: &GenerateSettings,
+        options: &Options,
+    ) -> Result<Written> {
+        if !matches!(format_of(output.as_ref(), settings), Ok(Format::Text)) {
+            return Err(Error::Invalid("systems are no permutations, so they have no datasets; write .txt".into()));
+        }
+        let contents = Contents { kind: Kind::ClosedMeanders, n: self.crossings, least_piles: count.into() };
+        write(output.as_ref(), settings, contents, |_, out| {
+            self.send_samples(seed, count, out, options).map(|()| count)
         })
     }
 }

@@ -1,0 +1,125 @@
+//! Exactly uniform meandric systems. One is two independent words of brackets, so it needs no chain.
+
+use super::dice::Dice;
+use crate::base::error::{Error, Result};
+use crate::flow::{Output, Style};
+use crate::jobs::Options;
+use crate::jobs::ordered::{self, Next};
+use crate::pile::{MAX_LARGE_ORDER, System, SystemKind};
+use crate::statistics::Statistic;
+use std::io::Write;
+use std::ops::{ControlFlow, Range};
+
+/// A job has about this many crossings, unless one system has more.
+const JOB_CROSSINGS: u64 = 1 << 16;
+
+/// Draws meandric systems of up to a million crossings, exactly uniformly, independently and in linear time.
+///
+/// ```
+/// use stampfold::{SystemKind, SystemSampler};
+///
+/// let system = SystemSampler::new(SystemKind::Meandric, 1000)?.sample(1, 0);
+/// assert_eq!(system.loops().iter().sum::<usize>(), 1000);
+/// # Ok::<(), stampfold::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SystemSampler {
+    pub(crate) crossings: usize,
+}
+
+/// Appends a uniform word. By the cycle lemma, of the turns of any row of k opening brackets and k + 1 closing ones, just
+/// one is a word and then a closing bracket. It starts after the place where the depth is first at its least.
+fn push_word(pairs: u32, dice: &mut Dice, text: &mut Vec<u8>) {
+    let start = text.len();
+    let mut to_open = pairs;
+    let mut depth = 0;
+    let mut least = 0;
+    let mut turn = 0;
+    for left in (1..=2 * pairs + 1).rev() {
+        let opens = dice.below(left) < to_open;
+        to_open -= u32::from(opens);
+        depth += if opens { 1 } else { -1 };
+        text.push(if opens { b'(' } else { b')' });
+        if depth < least {
+            least = depth;
+            turn = text.len() - start;
+        }
+    }
+    text[start..].rotate_left(turn);
+    text.pop();
+}
+
+impl SystemSampler {
+    /// For an even number of crossings. Only [`SystemKind::Meandric`] can be drawn.
+    pub fn new(kind: SystemKind, crossings: usize) -> Result<Self> {
+        if kind != SystemKind::Meandric {
+            return Err(Error::Invalid(format!("{kind} are only counted; {} can be sampled", SystemKind::Meandric)));
+        }
+        kind.check_crossings(crossings, MAX_LARGE_ORDER)?;
+        Ok(Self { crossings })
+    }
+
+    /// The system with some index among those of a seed.
+    pub fn sample(&self, seed: u64, index: u64) -> System {
+        let mut words = Vec::new();
+        self.push_words(seed, index, &mut words);
+        self.system_of(&words)
+    }
+
+    fn push_words(&self, seed: u64, index: u64, text: &mut Vec<u8>) {
+        let mut dice = Dice::new(seed, index);
+        push_word(self.crossings as u32 / 2, &mut dice, text);
+        text.push(b' ');
+        push_word(self.crossings as u32 / 2, &mut dice, text);
+    }
+
+    fn system_of(&self, words: &[u8]) -> System {
+        let words = str::from_utf8(words).expect("they are brackets");
+        System::from_arches(&words[..self.crossings], &words[self.crossings + 1..]).expect("each word is balanced")
+    }
+
+    /// Writes the first `count` systems of a seed, one to a line. The output may have [values](Output::with_values).
+    pub fn send_samples(&self, seed: u64, count: u64, out: &mut Output, options: &Options) -> Result<()> {
+        let form = out.form(Style::Arches)?;
+        let values: Vec<Statistic> = out.values.clone();
+        if form.is_inverse {
+            return Err(Error::Invalid("a system is no permutation, so it has no inverse".into()));
+        }
+        if let Some(other) = values.iter().find(|statistic| !statistic.is_of_systems()) {
+            return Err(Error::Invalid(format!("systems have no {other}; they have loops and largest-loop")));
+        }
+        out.write_all(form.header().as_bytes()).map_err(Error::Output)?;
+
+        let separator = char::from(out.separator);
+        let write_lines = |(): &mut (), indices: Range<u64>, (text, systems): &mut (Vec<u8>, u64)| {
+            text.clear();
+            *systems = indices.end - indices.start;
+            for index in indices {
+                let start = text.len();
+                self.push_words(seed, index, text);
+                if !values.is_empty() {
+                    let loops = self.system_of(&text[start..]).loops();
+                    text.extend(
+                        values.iter().flat_map(|it| format!("{separator}{}", it.of_loops(&loops)).into_bytes()),
+                    );
+                }
+                text.push(b'\n');
+            }
+            Ok(())
+        };
+        let job_systems = JOB_CROSSINGS.div_ceil(self.crossings as u64);
+        let mut firsts = (0..count).step_by(job_systems as usize);
+        let job = |first: u64| Next::Job(first..first.saturating_add(job_systems).min(count));
+        options.monitor.begin("sampling", Some(count), "systems");
+        ordered::run(
+            ordered::window(),
+            |_| options.monitor.check().map(|()| firsts.next().map_or(Next::End, job)),
+            || Ok(()),
+            write_lines,
+            |(text, systems)| {
+                options.monitor.advance(*systems);
+                out.write_all(text).map(ControlFlow::Continue).map_err(Error::Output)
+            },
+        )
+    }
+}

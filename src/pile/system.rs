@@ -1,0 +1,128 @@
+//! One meandric system: two words of brackets, which make any number of loops.
+
+use super::{LargePile, MAX_LARGE_ORDER, MAX_ORDER};
+use crate::base::error::{Error, Result};
+use std::fmt;
+
+/// Loops that cross a river, and neither themselves nor each other. It displays as its two words of brackets.
+///
+/// It is no permutation, so systems have no listing, ranks or datasets. [`Counter::systems`](crate::Counter::systems)
+/// counts them, and [`SystemSampler`](crate::SystemSampler) draws them.
+///
+/// ```
+/// use stampfold::System;
+///
+/// let system = System::from_arches("(())()", "()()()")?;
+/// assert_eq!(system.loops(), [4, 2]);
+/// # Ok::<(), stampfold::Error>(())
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct System {
+    /// For each place, that of the other end of its arch.
+    above: Vec<u32>,
+    below: Vec<u32>,
+}
+
+/// For each place, the place of the matching bracket.
+fn partners(word: &str) -> Result<Vec<u32>> {
+    let start: String = word.chars().take(MAX_ORDER).chain(word.chars().nth(MAX_ORDER).map(|_| '…')).collect();
+    let bad = |cause: &str| Err(Error::BadPile(format!("the word {start:?} {cause}")));
+    let mut partners = Vec::new();
+    let mut unclosed = Vec::new();
+    for (place, letter) in word.chars().enumerate() {
+        partners.push(place as u32);
+        match (letter, unclosed.last()) {
+            ('(', _) => unclosed.push(place),
+            (')', Some(&open)) => {
+                partners.swap(open, place);
+                unclosed.pop();
+            }
+            (')', None) => return bad("closes an arch that is not open"),
+            _ => return bad(&format!("has {letter:?}, but only ( and ) stand for arches")),
+        }
+    }
+    if unclosed.is_empty() { Ok(partners) } else { bad("leaves an arch open") }
+}
+
+impl System {
+    /// From the arches above the river and those below, with up to a million brackets each.
+    pub fn from_arches(above: &str, below: &str) -> Result<Self> {
+        Self::from_short_arches(above, below, MAX_LARGE_ORDER)
+    }
+
+    pub(super) fn from_short_arches(above: &str, below: &str, most: usize) -> Result<Self> {
+        let n = above.chars().count();
+        if n != below.chars().count() || !(2..=most).contains(&n) {
+            let lengths = format!("{n} and {}", below.chars().count());
+            return Err(Error::BadPile(format!("the two words need one length, from 2 to {most}, not {lengths}")));
+        }
+        Ok(Self { above: partners(above)?, below: partners(below)? })
+    }
+
+    /// The system of one loop that a closed meander is.
+    pub fn of_meander(pile: &LargePile) -> Result<Self> {
+        let words = pile.to_arches()?;
+        Self::from_arches(&words[..pile.len()], &words[pile.len() + 1..])
+    }
+
+    /// The inverse of [`of_meander`](Self::of_meander). It refuses several loops.
+    pub fn to_meander(&self) -> Result<LargePile> {
+        match self.numbered() {
+            (pile, loops) if loops.len() == 1 => Ok(pile),
+            (_, loops) => {
+                Err(Error::BadPile(format!("these arches make {} loops, and a closed meander is one", loops.len())))
+            }
+        }
+    }
+
+    /// Those of all loops together.
+    pub fn crossings(&self) -> usize {
+        self.above.len()
+    }
+
+    /// The number of crossings of each loop, in the order of their leftmost ones.
+    pub fn loops(&self) -> Vec<usize> {
+        self.numbered().1
+    }
+
+    /// Numbers the crossings loop after loop, each as a closed meander's are. Also returns `loops`.
+    pub(crate) fn numbered(&self) -> (LargePile, Vec<usize>) {
+        let mut stamps = vec![0; self.crossings()];
+        let mut stamp = 0;
+        let mut loops = Vec::new();
+        for leftmost in 0..self.crossings() {
+            let mut place = leftmost;
+            let before = stamp;
+            while stamps[place] == 0 {
+                stamp += 1;
+                stamps[place] = stamp;
+                place = if stamp % 2 == 1 { self.below[place] } else { self.above[place] } as usize;
+            }
+            loops.extend((stamp > before).then_some((stamp - before) as usize));
+        }
+        (LargePile::trusted(stamps), loops)
+    }
+
+    /// Enough of it for a message.
+    pub(crate) fn excerpt(&self) -> String {
+        match self.crossings() {
+            ..=MAX_ORDER => self.to_string(),
+            crossings => format!("a system of {crossings} crossings"),
+        }
+    }
+}
+
+impl fmt::Display for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let word = |partners: &[u32]| {
+            String::from_iter((0..).zip(partners).map(|(place, &partner)| if place < partner { '(' } else { ')' }))
+        };
+        f.pad(&format!("{} {}", word(&self.above), word(&self.below)))
+    }
+}
+
+impl fmt::Debug for System {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "System({})", self.excerpt())
+    }
+}

@@ -1,0 +1,74 @@
+//! Arches as systems, which may have any number of loops.
+
+use super::{Items, PileReader};
+use crate::base::error::{Error, Result};
+use crate::jobs::Options;
+use crate::pile::System;
+use crate::statistics::{Condition, Conditions, Question, Statistic, Tally};
+use std::collections::BTreeMap;
+
+impl PileReader<'_> {
+    /// Whether it reads arches, and is asked only what systems have.
+    pub(super) fn is_asked_about_systems(&self, by: &[Statistic], conditions: &[Condition]) -> bool {
+        matches!(self.source, Items::Arches(..))
+            && !(by.is_empty() && conditions.is_empty())
+            && by.iter().all(|statistic| statistic.is_of_systems())
+            && conditions.iter().all(|condition| condition.is_of_systems())
+    }
+
+    pub(super) fn tally_systems(self, by: &[Statistic], conditions: &[Condition], options: &Options) -> Result<Tally> {
+        let mut reader = self.with_large_piles();
+        let mut first: Option<(usize, Conditions)> = None;
+        let mut rows = BTreeMap::<Vec<u64>, u128>::new();
+        let mut add = |loops: &[usize], place: &dyn Fn() -> String| {
+            let crossings = loops.iter().sum();
+            if first.is_none() {
+                let question = Question::new(None, crossings, by, Conditions::of(conditions, None, crossings)?)?;
+                first = Some((crossings, question.conditions));
+            }
+            let (n, rules) = first.as_ref().expect("it has just been set");
+            if crossings != *n {
+                let cause = format!("a tally is of one order, and the systems before this have {n} crossings");
+                return Err(Error::BadInput { place: place(), cause, hints: Vec::new() });
+            }
+            if rules.iter().all(|rule| rule.holds_by(|statistic| statistic.of_loops(loops))) {
+                *rows.entry(by.iter().map(|statistic| statistic.of_loops(loops)).collect()).or_default() += 1;
+            }
+            options.monitor.advance(1);
+            options.monitor.check()
+        };
+
+        options.monitor.begin("reading", None, "systems");
+        while let Some(block) = reader.next() {
+            let block = match block {
+                Err(Error::BadInput { .. }) if reader.is_empty => break,
+                block => block?,
+            };
+            if let Some(n) = block.order() {
+                (0..block.len()).try_for_each(|nth| add(&[n], &|| block.place(nth)))?;
+            }
+            match (block.system().map(System::loops), &block.fault) {
+                (Some(loops), Some((place, _))) => add(&loops, &|| place.clone())?,
+                _ => block.fault().map_or(Ok(()), Err)?,
+            }
+        }
+        Ok(Tally::of_rows(by.to_vec(), first.map_or(0, |(n, _)| n), &rows))
+    }
+
+    /// All the systems, or the first fault. The piles must be closed meanders, and each is a system of one loop.
+    pub fn into_systems(self) -> Result<Vec<System>> {
+        let mut systems = Vec::new();
+        for block in self.with_large_piles() {
+            let mut block = block?;
+            let piles = block.piles.iter().map(|&pile| pile.into()).chain(block.large_piles.drain(..));
+            for pile in piles {
+                systems.push(System::of_meander(&pile)?);
+            }
+            match block.system.take() {
+                Some(system) => systems.push(system),
+                None => block.fault().map_or(Ok(()), Err)?,
+            }
+        }
+        Ok(systems)
+    }
+}
