@@ -3,9 +3,10 @@
 pub use crate::number::number;
 use anyhow::{Context, Result};
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use stampfold::{
-    Algorithm, Condition, Kind, Listing, MAX_ORDER, MAX_THREADS, Options, Ranker, Shard, Statistic, Style, UpTo,
+    Algorithm, Condition, Counter, Kind, Listing, MAX_ORDER, MAX_THREADS, Options, Ranker, Shard, Statistic, Style,
+    SystemKind, UpTo,
 };
 use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
@@ -15,6 +16,33 @@ where
     T: Display + FromStr<Err = stampfold::Error> + Clone + Send + Sync,
 {
     PossibleValuesParser::new(all.iter().map(T::to_string)).try_map(|name| name.parse::<T>())
+}
+
+/// As `one_of`. The library says of a kind of system why it will not do.
+fn kind_of_pile() -> impl TypedValueParser<Value = Kind> {
+    let piles = Kind::ALL.iter().map(|kind| PossibleValue::new(kind.name()));
+    let systems = SystemKind::ALL.iter().map(|kind| PossibleValue::new(kind.name()).hide(true));
+    PossibleValuesParser::new(piles.chain(systems)).try_map(|name| name.parse::<Kind>())
+}
+
+/// For the commands that take systems too.
+#[derive(Clone, Copy)]
+pub enum AnyKind {
+    Piles(Kind),
+    Systems(SystemKind),
+}
+
+impl FromStr for AnyKind {
+    type Err = stampfold::Error;
+
+    fn from_str(name: &str) -> stampfold::Result<Self> {
+        name.parse().map(Self::Systems).or_else(|_| name.parse().map(Self::Piles))
+    }
+}
+
+pub fn any_kind() -> impl TypedValueParser<Value = AnyKind> {
+    let names = Kind::ALL.iter().map(|kind| kind.name()).chain(SystemKind::ALL.iter().map(|kind| kind.name()));
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<AnyKind>())
 }
 
 pub fn order(text: &str) -> Result<usize> {
@@ -29,6 +57,15 @@ pub fn order(text: &str) -> Result<usize> {
 pub enum Orders {
     One(usize),
     Range(RangeInclusive<usize>),
+}
+
+impl Orders {
+    pub fn of_systems(self, kind: SystemKind, conditions: &[Condition], by: &[Statistic]) -> Result<Counter> {
+        Ok(match self {
+            Self::One(crossings) => Counter::systems(kind, crossings, conditions, by)?,
+            Self::Range(crossings) => Counter::systems_over_orders(kind, crossings, conditions, by)?,
+        })
+    }
 }
 
 pub fn orders(text: &str) -> Result<Orders> {
@@ -61,7 +98,7 @@ pub fn threads(text: &str) -> Result<usize> {
 #[derive(Args)]
 pub struct KindAndOrder {
     /// Which piles
-    #[arg(value_parser = one_of(Kind::ALL))]
+    #[arg(value_parser = kind_of_pile())]
     pub kind: Kind,
 
     /// The number of stamps, from 1 to 64
@@ -73,7 +110,7 @@ pub struct KindAndOrder {
 #[derive(Args)]
 pub struct KindAndRankedOrder {
     /// Which piles
-    #[arg(value_parser = one_of(Kind::ALL))]
+    #[arg(value_parser = kind_of_pile())]
     pub kind: Kind,
 
     /// The number of stamps, from 1 to 46

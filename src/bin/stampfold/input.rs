@@ -1,7 +1,7 @@
 //! Piles as input to `check`, `rank` and `draw`, and datasets as input to the other commands.
 
 use anyhow::{Context, Result, bail};
-use stampfold::{Convention, Input, Kind, LargePile, PileReader};
+use stampfold::{Convention, Input, Kind, LargePile, PileReader, System};
 use std::path::Path;
 
 /// How the piles that are read are written. The conventions are never guessed.
@@ -24,7 +24,7 @@ pub struct Notation {
     #[arg(long)]
     closed: bool,
 
-    /// Closed meanders are given by their arches above and below: as brackets, as 1 and 0, or as pairs
+    /// Closed meanders or systems are given by their arches above and below: as brackets, as 1 and 0, or as pairs
     #[arg(long, conflicts_with = "zero_based")]
     arches: bool,
 }
@@ -70,6 +70,11 @@ pub fn reader(path: Option<&Path>, conventions: &[Convention]) -> Result<PileRea
         .map_or_else(|| PileReader::stdin(conventions), |path| PileReader::open(path, conventions))?)
 }
 
+fn only_system(text: &str, conventions: &[Convention]) -> Result<System> {
+    let mut systems = PileReader::new(text.as_bytes(), "the text", conventions)?.into_systems()?;
+    systems.pop().filter(|_| systems.is_empty()).context("the text: it is not one pile")
+}
+
 impl Notation {
     pub fn conventions(&self) -> Vec<Convention> {
         let flags = [
@@ -97,12 +102,16 @@ impl PileInput {
         }
         let mut lines = String::new();
         for text in &self.pile {
-            let pile = LargePile::parse_with(text, &conventions)
-                .with_context(|| format!("--pile {:?}", String::from_iter(text.chars().take(200))))?;
-            lines += &format!("{pile}\n");
+            let place = || format!("--pile {:?}", String::from_iter(text.chars().take(200)));
+            lines += &match self.notation.arches {
+                true => only_system(text, &conventions).with_context(place)?.to_string(),
+                false => LargePile::parse_with(text, &conventions).with_context(place)?.to_string(),
+            };
+            lines.push('\n');
         }
-        let closed = (self.notation.closed || self.notation.arches).then_some(Convention::Closed);
-        Ok(PileReader::new(std::io::Cursor::new(lines), "--pile", closed.as_slice())?)
+        let mut kept = conventions;
+        kept.retain(|convention| matches!(convention, Convention::Closed | Convention::Arches));
+        Ok(PileReader::new(std::io::Cursor::new(lines), "--pile", &kept)?)
     }
 
     /// Whether the piles are on the command line, where the user can see that their orders differ.

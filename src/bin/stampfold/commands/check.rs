@@ -138,8 +138,16 @@ impl Check {
                 messages::note(note);
             }
             if let Some(ref fault @ stampfold::Error::BadInput { ref place, .. }) = block.fault() {
-                messages::say(format_args!("error: {fault}{}", messages::advice(fault)));
-                unreadable.add(1, || place.clone());
+                if let Some(system) = block.system() {
+                    let verdict =
+                        format!("{system}: not a closed meander, but a system of {} loops\n", system.loops().len());
+                    printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| out.write_all(verdict.as_bytes()));
+                    refused.add(1, || place.clone());
+                    seen += 1;
+                } else {
+                    messages::say(format_args!("error: {fault}{}", messages::advice(fault)));
+                    unreadable.add(1, || place.clone());
+                }
             }
             if printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };

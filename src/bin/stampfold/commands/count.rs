@@ -1,18 +1,18 @@
-use crate::args::{self, Classes, KindAndOrder, Orders, Picking, Slice};
+use crate::args::{self, AnyKind, Classes, KindAndOrder, Orders, Picking, Slice};
 use crate::counting::Counting;
 use crate::runtime::Runtime;
-use anyhow::Result;
-use stampfold::{Counter, Kind};
+use anyhow::{Result, ensure};
+use stampfold::Counter;
 
-/// Print the number of piles
+/// Print the number of piles, or of systems
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stampfold count foldings 40")]
 pub struct Count {
-    /// Which piles
-    #[arg(value_parser = args::one_of(Kind::ALL))]
-    kind: Kind,
+    /// Which piles or systems
+    #[arg(value_parser = args::any_kind())]
+    kind: AnyKind,
 
-    /// The number of stamps, from 1 to 64, or a range such as 3..12
+    /// The number of stamps or crossings, from 1 to 64, or a range such as 3..12
     #[arg(value_parser = args::orders, allow_negative_numbers = true)]
     n: Orders,
 
@@ -30,10 +30,16 @@ impl Count {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let Self { kind, picking: Picking { conditions }, .. } = self;
         let up_to = self.classes.up_to;
-        let counter = match self.n.clone() {
-            Orders::Range(orders) => Counter::over_orders(kind, orders, up_to, &conditions, &[])?,
-            Orders::One(n) if conditions.is_empty() => Counter::piles(kind, n, up_to)?,
-            Orders::One(n) => {
+        let counter = match (kind, self.n.clone()) {
+            (AnyKind::Systems(kind), orders) => {
+                ensure!(up_to.is_none(), "--up-to goes with piles, and not with systems");
+                orders.of_systems(kind, &conditions, &[])?
+            }
+            (AnyKind::Piles(kind), Orders::Range(orders)) => {
+                Counter::over_orders(kind, orders, up_to, &conditions, &[])?
+            }
+            (AnyKind::Piles(kind), Orders::One(n)) if conditions.is_empty() => Counter::piles(kind, n, up_to)?,
+            (AnyKind::Piles(kind), Orders::One(n)) => {
                 let whole = Slice { classes: self.classes, ..Slice::default() };
                 Counter::tally(&whole.of(&KindAndOrder { kind, n }, &conditions, &runtime.options())?, &[])?
             }

@@ -5,14 +5,14 @@ use crate::number::number;
 use crate::output;
 use crate::runtime::Runtime;
 use anyhow::{Context, Result, bail, ensure};
-use stampfold::{Kind, LargePile, Listing, MAX_ORDER, Monitor, Page, Picture, PictureFormat};
+use stampfold::{Kind, LargePile, Listing, MAX_ORDER, Monitor, Page, Picture, PictureFormat, System};
 use std::num::NonZero;
 use std::path::PathBuf;
 
 /// With no limit given, a listing of up to this many piles is drawn whole. Of a longer one, a page is drawn.
 const DEFAULT_LIMIT: u64 = 200;
 
-/// Draw piles, or a stretch of a listing, as SVG, PDF, PNG or TikZ, or as a page that plays them
+/// Draw piles, systems, or a stretch of a listing, as SVG, PDF, PNG or TikZ, or as a page that plays them
 #[derive(clap::Args)]
 #[command(
     override_usage = "stampfold draw [OPTIONS] [FILE]\n       stampfold draw [OPTIONS] --pile <PILE>...\n       stampfold draw [OPTIONS] <KIND> <N>",
@@ -80,6 +80,7 @@ fn columns(text: &str) -> Result<NonZero<usize>> {
 enum Subject {
     Listing(Box<Listing>),
     Given { piles: Vec<LargePile>, are_closed: bool },
+    Systems(Vec<System>),
 }
 
 impl Draw {
@@ -100,7 +101,7 @@ impl Draw {
             _ => self.given_piles(if is_a_page { Page::MAX_PILES } else { Picture::MAX_PILES })?,
         };
         let Some(path) = path else { return Ok(output::print(self.picture(subject, runtime)?.to_string())?) };
-        if is_a_page {
+        if is_a_page && !matches!(subject, Subject::Systems(_)) {
             return Ok(self.page(subject, runtime)?.save(path, self.force)?);
         }
         let picture = self.picture(subject, runtime)?;
@@ -125,6 +126,10 @@ impl Draw {
         };
         match subject {
             Subject::Given { piles, are_closed } => Ok(styled(Picture::of_large_piles(piles, are_closed)?)),
+            Subject::Systems(systems) => {
+                ensure!(!self.dots, "--dots plots a permutation, and a system of several loops is none");
+                Ok(styled(Picture::of_systems(&systems)?))
+            }
             Subject::Listing(listing) if self.is_too_long(&listing, DEFAULT_LIMIT as usize, runtime)? => {
                 let mut picture = styled(Picture::of_listing(&listing.limit(DEFAULT_LIMIT), &runtime.options())?);
                 note_the_rest(picture.keep_one_page(), runtime);
@@ -140,6 +145,7 @@ impl Draw {
                 let name = self.file.as_deref().filter(|&file| file != "-").and_then(|file| file.file_name());
                 Page::of_piles(piles, are_closed)?.title(&name.map_or("piles".into(), |name| name.to_string_lossy()))
             }
+            Subject::Systems(_) => unreachable!("a page of systems is a picture"),
             Subject::Listing(mut listing) => {
                 if self.is_too_long(&listing, Page::MAX_PILES, runtime)? {
                     *listing = listing.limit(Page::MAX_PILES as u64);
@@ -171,20 +177,32 @@ impl Draw {
             "--where and --any-order apply to a listing; to pick from a file, pipe `stampfold cat --where` into `stampfold draw`"
         );
         let mut piles = Vec::new();
+        // Everything up to the last system. The piles before it are systems of one loop.
+        let mut systems = Vec::new();
         let mut blocks = self.input.open(self.file.as_deref())?.with_large_piles();
         let mut stamps = 0;
         let are_closed = blocks.is_closed();
-        while piles.len() <= most
+        while piles.len() + systems.len() <= most
             && stamps <= Page::MAX_PILES * MAX_ORDER
             && let Some(block) = blocks.next().transpose()?
         {
             if let Some(note) = block.note().filter(|_| !self.input.is_typed()) {
                 messages::note(note);
             }
-            block.fault().map_or(Ok(()), Err)?;
             piles.extend(block.piles().iter().map(|&pile| LargePile::from(pile)));
             piles.extend_from_slice(block.large_piles());
             stamps += block.large_piles().iter().map(|pile| pile.len()).sum::<usize>();
+            match block.system() {
+                Some(system) => {
+                    systems.extend(as_systems(&std::mem::take(&mut piles))?);
+                    systems.push(system.clone());
+                    stamps += system.crossings();
+                }
+                None => block.fault().map_or(Ok(()), Err)?,
+            }
+        }
+        if !systems.is_empty() {
+            return Ok(Subject::Systems([systems, as_systems(&piles)?].concat()));
         }
         for pile in &piles {
             let hint = self.input.hints(pile, Kind::Foldings);
@@ -195,6 +213,10 @@ impl Draw {
         }
         Ok(Subject::Given { piles, are_closed })
     }
+}
+
+fn as_systems(closed_meanders: &[LargePile]) -> stampfold::Result<Vec<System>> {
+    closed_meanders.iter().map(System::of_meander).collect()
 }
 
 fn note_the_rest(piles: usize, runtime: &Runtime) {

@@ -1,22 +1,25 @@
-use crate::args::{Styling, Values, number, one_of};
+use crate::args::{AnyKind, Styling, Values, any_kind, number};
 use crate::messages;
 use crate::runtime::Runtime;
 use crate::signals::Work;
 use anyhow::{Context, Result, anyhow, ensure};
-use stampfold::{Chain, Counter, Error, GenerateSettings, Kind, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker};
+use stampfold::{
+    Chain, Counter, Error, GenerateSettings, Kind, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker, Style,
+    SystemKind, SystemSampler,
+};
 use std::path::PathBuf;
 
-/// Print piles drawn uniformly and independently
+/// Print piles or meandric systems, drawn uniformly and independently
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  stampfold sample foldings 24 --count 5 --seed 1\n  stampfold sample closed-meanders 10000 --method chain -o large.npy"
 )]
 pub struct Sample {
-    /// Which piles
-    #[arg(value_parser = one_of(Kind::ALL))]
-    kind: Kind,
+    /// Which piles or systems
+    #[arg(value_parser = any_kind())]
+    kind: AnyKind,
 
-    /// The number of stamps: from 1 to 46, or with --method chain to 1,000,000
+    /// The number of stamps: from 1 to 46, or for systems and with --method chain to 1,000,000
     #[arg(value_parser = order, allow_negative_numbers = true)]
     n: usize,
 
@@ -60,6 +63,7 @@ enum Method {
 enum Sampler {
     Exact(Box<Ranker>),
     Chain(Chain),
+    Systems(SystemSampler),
 }
 
 fn order(text: &str) -> Result<usize> {
@@ -73,7 +77,10 @@ fn order(text: &str) -> Result<usize> {
 
 impl Sample {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let sampler = self.sampler(runtime)?;
+        let sampler = match self.kind {
+            AnyKind::Piles(kind) => self.sampler_of_piles(kind, runtime)?,
+            AnyKind::Systems(kind) => self.sampler_of_systems(kind)?,
+        };
         let seed = match self.seed {
             Some(seed) => seed,
             None => {
@@ -90,6 +97,7 @@ impl Sample {
                 match sampler {
                     Sampler::Exact(ranker) => ranker.fill(options)?.send_samples(seed, count, style, out, options)?,
                     Sampler::Chain(chain) => chain.send_samples(seed, count, style, out, options)?,
+                    Sampler::Systems(systems) => systems.send_samples(seed, count, out, options)?,
                 }
                 Ok(count)
             });
@@ -102,11 +110,25 @@ impl Sample {
         runtime.write(path, Work::Draft, |options| match sampler {
             Sampler::Exact(ranker) => ranker.generate_samples(seed, count, path, &settings, options),
             Sampler::Chain(chain) => chain.generate_samples(seed, count, path, &settings, options),
+            Sampler::Systems(systems) => systems.generate_samples(seed, count, path, &settings, options),
         })
     }
 
-    fn sampler(&self, runtime: &Runtime) -> Result<Sampler> {
-        let (kind, n) = (self.kind.sampled(), self.n);
+    fn sampler_of_systems(&self, kind: SystemKind) -> Result<Sampler> {
+        let sampler = SystemSampler::new(kind, self.n)?;
+        ensure!(
+            matches!(self.method, Method::Exact) && self.sweeps.is_none(),
+            "systems are drawn exactly at every size, and need no chain"
+        );
+        ensure!(
+            matches!(self.styling.format, Style::Text | Style::Arches),
+            "systems are no permutations, so they are written only as arches"
+        );
+        Ok(Sampler::Systems(sampler))
+    }
+
+    fn sampler_of_piles(&self, kind: Kind, runtime: &Runtime) -> Result<Sampler> {
+        let (kind, n) = (kind.sampled(), self.n);
         if let Method::Chain = self.method {
             let chain = Chain::new(kind, n)?;
             let chain = self.sweeps.map_or(Ok(chain), |sweeps| chain.with_sweeps(sweeps))?;

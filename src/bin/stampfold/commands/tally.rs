@@ -1,11 +1,11 @@
-use crate::args::{self, KindAndOrder, Orders, Picking, Slice};
+use crate::args::{self, AnyKind, KindAndOrder, Orders, Picking, Slice};
 use crate::counting::Resources;
 use crate::input::PileInput;
 use crate::output;
 use crate::runtime::Runtime;
 use crate::table::Table;
 use anyhow::{Result, bail, ensure};
-use stampfold::{Counter, Error, Kind, Statistic, Summary};
+use stampfold::{Counter, Error, Statistic, Summary};
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -20,7 +20,7 @@ use std::path::Path;
                   Example:\n  stampfold tally foldings 12 --by first,mountains --where 'width<=9'"
 )]
 pub struct Tally {
-    /// A kind of pile; or a dataset, a plan folder, piles as text, or - for standard input
+    /// A kind of pile, or meandric-systems or semi-meander-systems; or a dataset, a plan folder, piles as text, or - for standard input
     #[arg(value_name = "KIND|FILE", required_unless_present_any = ["list", "pile"])]
     file: Option<OsString>,
 
@@ -71,30 +71,37 @@ impl Tally {
         }
         match self.n.clone() {
             Some(orders) => self.of_kind(name.parse()?, orders, runtime),
-            None if name.parse::<Kind>().is_ok() && !Path::new(&name).exists() => {
+            None if name.parse::<AnyKind>().is_ok() && !Path::new(&name).exists() => {
                 bail!("the number of stamps is missing, as in `stampfold tally {name} 12`")
             }
             None => self.of_file(runtime),
         }
     }
 
-    fn of_kind(mut self, kind: Kind, orders: Orders, runtime: &Runtime) -> Result<()> {
+    fn of_kind(mut self, kind: AnyKind, orders: Orders, runtime: &Runtime) -> Result<()> {
         if let Some(convention) = self.input.conventions().first() {
             bail!("--{convention} says how a file is written, and does not go with a kind");
         }
         let saved_shard = self.slice.shard.take_if(|_| self.resources.work_dir.is_some());
         let mut table = Table::new(&self.by, self.summary, self.json);
         let conditions = &self.picking.conditions;
-        let counter = match orders {
-            Orders::One(n) => {
+        table.has_orders = matches!(orders, Orders::Range(_));
+        let counter = match (kind, orders) {
+            (AnyKind::Systems(kind), orders) => {
+                if let Some(option) = self.slice.first_option() {
+                    let help = if option == "--shard" { "; with --work-dir, it shares the sweep" } else { "" };
+                    bail!("{option} chooses a part of a listing, and {kind} have none{help}");
+                }
+                orders.of_systems(kind, conditions, &self.by)?
+            }
+            (AnyKind::Piles(kind), Orders::One(n)) => {
                 Counter::tally(&self.slice.of(&KindAndOrder { kind, n }, conditions, &runtime.options())?, &self.by)?
             }
-            Orders::Range(orders) => {
+            (AnyKind::Piles(kind), Orders::Range(orders)) => {
                 let up_to = self.slice.classes.up_to.take();
                 if let Some(option) = self.slice.first_option() {
                     bail!("{option} chooses a part of one order, and does not go with a range");
                 }
-                table.has_orders = true;
                 Counter::over_orders(kind, orders, up_to, conditions, &self.by)?
             }
         };

@@ -13,7 +13,7 @@ pub struct Terms {
     #[arg(required_unless_present = "list")]
     sequence: Option<Sequence>,
 
-    /// The last index, as the OEIS numbers it. For the triangles A259689 and A400429 it is the last row, not an index
+    /// The last index, as the OEIS numbers it. For a triangle it is the last row, not an index
     #[arg(long, value_name = "N", value_parser = number::<usize>, allow_negative_numbers = true, required_unless_present = "list")]
     to: Option<usize>,
 
