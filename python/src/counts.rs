@@ -3,6 +3,7 @@
 use crate::errors::{exception, named};
 use crate::runner::{Counting, Runner, count_settings};
 use crate::statistics::{Table, all_named, table};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stampfold::{Counter, Sequence};
 
@@ -26,7 +27,13 @@ type Range = (String, Vec<usize>, Option<String>, Vec<String>);
 
 fn counter_over((kind, orders, up_to, conditions): Range, by: &[String]) -> PyResult<Counter> {
     let up_to = up_to.as_deref().map(named).transpose()?;
-    Counter::over_orders(named(&kind)?, orders, up_to, &all_named(&conditions)?, &all_named(by)?).map_err(exception)
+    let (conditions, by) = (all_named(&conditions)?, all_named(by)?);
+    match kind.parse() {
+        Ok(_) if up_to.is_some() => return Err(PyValueError::new_err("up_to goes with piles, and not with systems")),
+        Ok(kind) => Counter::systems_over_orders(kind, orders, &conditions, &by),
+        Err(_) => Counter::over_orders(named(&kind)?, orders, up_to, &conditions, &by),
+    }
+    .map_err(exception)
 }
 
 #[pyfunction]

@@ -10,6 +10,7 @@ mod piles;
 mod rows;
 mod runner;
 mod statistics;
+mod systems;
 
 #[pyo3::pymodule(name = "_native")]
 mod native {
@@ -29,6 +30,8 @@ mod native {
     use crate::runner::{Runner, available_memory};
     #[pymodule_export]
     use crate::statistics::{catalogue, invert, judge, measure, tally_rows, text, transpose};
+    #[pymodule_export]
+    use crate::systems::{check_crossings, is_of_systems, sample_systems, tally_arches};
 
     #[pymodule_export]
     const MAX_ORDER: usize = stampfold::MAX_ORDER;

@@ -4,6 +4,7 @@ use crate::errors::{exception, warn_of_name};
 use crate::listing::Listing;
 use crate::piles::large_pile;
 use crate::runner::Runner;
+use crate::systems::reader_of_arches;
 use pyo3::prelude::*;
 use std::path::PathBuf;
 
@@ -31,6 +32,12 @@ impl Picture {
     fn of_piles(piles: Vec<Vec<u32>>, is_closed: bool, columns: Option<usize>) -> PyResult<Self> {
         let piles = piles.into_iter().map(large_pile).collect::<PyResult<Vec<_>>>()?;
         Ok(Self::in_rows(stampfold::Picture::of_large_piles(piles, is_closed).map_err(exception)?, columns))
+    }
+
+    #[staticmethod]
+    fn of_arches(text: &str, columns: Option<usize>) -> PyResult<Self> {
+        let systems = reader_of_arches(text).and_then(|reader| reader.into_systems()).map_err(exception)?;
+        Ok(Self::in_rows(stampfold::Picture::of_systems(&systems).map_err(exception)?, columns))
     }
 
     fn styled(&self, river: bool, dots: bool, bare: bool, mono: bool) -> Self {

@@ -98,6 +98,14 @@ def several(texts: str | Iterable[str]) -> tuple[str, ...]:
     return (texts,) if isinstance(texts, str) else tuple(texts)
 
 
+def text_of_arches(lines: Any) -> str:
+    """One text of arches, or many, with a line for each."""
+    texts = several(lines)
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError('with arches=True, each pile is a text such as "(()) ()()"')
+    return "\n".join(texts)
+
+
 def names_of(statistics: tuple[Any, ...]) -> list[str]:
     """A name may also be several, parted by commas, as the command takes them."""
     if not statistics or not all(isinstance(names, str) for names in statistics):

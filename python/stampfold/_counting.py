@@ -13,6 +13,12 @@ def orders_of(n: SupportsIndex | range) -> list[int]:
     return [whole("n", order, 1, MAX_ORDER) for order in (n if isinstance(n, range) else [n])]
 
 
+def order_of_systems(kind: str, n: SupportsIndex) -> int:
+    [crossings] = orders_of(n)
+    _native.check_crossings(kind, crossings)
+    return crossings
+
+
 @overload
 def count(
     kind: str,
@@ -53,6 +59,7 @@ def count(
 ) -> Any:
     """The number of piles of one kind and order, or of their classes. For a range of orders, a dict of those by n.
 
+    The kind may also be "meandric-systems" or "semi-meander-systems", and n is then the number of crossings.
     `where` takes the conditions of `Listing.where`. `memory` bounds resident memory, in bytes. With `work_dir`, a
     stopped count goes on where it was. The method "enumerate" walks every pile, as an independent check.
 
@@ -66,6 +73,10 @@ def count(
     with running(threads, progress) as runner:
         if isinstance(n, range):
             return dict(_native.count_orders((kind, orders_of(n), up_to, conditions), (*settings, []), runner))
+        if _native.is_of_systems(kind):
+            chosen = kind, [order_of_systems(kind, n)], up_to, conditions
+            [(_, systems)] = _native.count_orders(chosen, (*settings, []), runner)
+            return systems
         if not conditions:
             return _native.count(kind, whole("n", n, 1, MAX_ORDER), up_to, (*settings, []), runner)
         listing = _native.Listing((kind, whole("n", n, 1, MAX_ORDER), up_to, 0, None, None), conditions)

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import Any, SupportsIndex, TypeAlias
 
 from . import _native
-from ._arguments import Path, PileLike, any_stamps_of, rows_of_frame, runner, whole
+from ._arguments import Path, PileLike, any_stamps_of, rows_of_frame, runner, text_of_arches, whole
 from ._listing import Listing
 from ._sequence import Piles
 
@@ -19,10 +19,12 @@ Drawn: TypeAlias = Listing | list[Sequence[int]]
 class Picture:
     """Arch diagrams. A notebook shows it, and `str` gives its SVG. `stampfold.draw` makes one."""
 
-    def __init__(self, piles: Drawn, columns: int | None, closed: bool, style: tuple[bool, bool, bool, bool]) -> None:
+    def __init__(self, piles: Drawn | str, columns: int | None, closed: bool, style: tuple[bool, bool, bool, bool]) -> None:
         self._arguments = piles, columns, closed, style
         if isinstance(piles, Listing):
             picture = _native.Picture.of_listing(piles._engine(runner()), columns, runner(1))
+        elif isinstance(piles, str):
+            picture = _native.Picture.of_arches(piles, columns)
         else:
             picture = _native.Picture.of_piles(piles, closed, columns)
         self._picture = picture.styled(*style)
@@ -104,6 +106,7 @@ def draw(
     *,
     columns: SupportsIndex | None = None,
     closed: bool = False,
+    arches: bool = False,
     river: bool = False,
     dots: bool = False,
     bare: bool = False,
@@ -113,7 +116,8 @@ def draw(
 
     With `closed`, the piles are closed meanders, and get their closing arch. A listing of those needs no telling. With
     `river`, each pile is one smooth curve that crosses a river, and with `dots` a plot of its permutation. `bare`
-    leaves out captions and numbers, and `mono` uses only black and white.
+    leaves out captions and numbers, and `mono` uses only black and white. With `arches`, each is a text such as
+    "(()) ()()", and is drawn as a system, with a colour for each loop.
 
     >>> picture = sf.draw(sf.Listing("meanders", 5), columns=4)
     >>> str(picture).count("<title>")
@@ -123,5 +127,7 @@ def draw(
     row = None if columns is None else whole("columns", columns, 1, _native.Picture.MAX_PILES)
     if river and dots:
         raise ValueError("choose one view: river or dots")
-    chosen = drawn(piles, _native.Picture.MAX_PILES)
+    if arches and dots:
+        raise ValueError("dots plots a permutation, and a system is none")
+    chosen = text_of_arches(piles) if arches else drawn(piles, _native.Picture.MAX_PILES)
     return Picture(chosen, row, closed or is_known_closed(piles), (river, dots, bare, mono))

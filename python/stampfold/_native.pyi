@@ -24,19 +24,23 @@ __all__ = [
     "available_memory",
     "catalogue",
     "chain",
+    "check_crossings",
     "count",
     "count_orders",
     "crossing",
     "fault",
     "invert",
+    "is_of_systems",
     "judge",
     "measure",
     "parse",
     "read",
     "read_large",
     "row_of",
+    "sample_systems",
     "sequences",
     "step",
+    "tally_arches",
     "tally_orders",
     "tally_rows",
     "terms",
@@ -127,6 +131,8 @@ class Picture:
     def of_listing(listing: Listing, columns: int | None, runner: Runner) -> Picture: ...
     @staticmethod
     def of_piles(piles: Sequence[Sequence[int]], is_closed: bool, columns: int | None) -> Picture: ...
+    @staticmethod
+    def of_arches(text: str, columns: int | None) -> Picture: ...
     def styled(self, river: bool, dots: bool, bare: bool, mono: bool) -> Picture: ...
     def svg(self) -> str: ...
     def save(self, path: _Path, width: int | None, force: bool, runner: Runner) -> None: ...
@@ -169,3 +175,7 @@ def read_large(path: _Path, runner: Runner) -> tuple[int, NDArray[np.uint8]] | N
 def tally_rows(
     rows: _Rows, by: Sequence[str], conditions: Sequence[str], kind: str | None, runner: Runner
 ) -> _Table: ...
+def is_of_systems(kind: str) -> bool: ...
+def check_crossings(kind: str, crossings: int) -> None: ...
+def sample_systems(kind: str, crossings: int, seed: int, count: int, runner: Runner) -> str: ...
+def tally_arches(text: str, by: Sequence[str], conditions: Sequence[str], runner: Runner) -> tuple[int, _Table]: ...

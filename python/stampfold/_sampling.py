@@ -31,11 +31,24 @@ def sample(
     The method "exact" is `Listing.sample`, and stops at 46 stamps. With "chain", each pile is the end of a Markov chain
     of `sweeps` sweeps, and so only nearly uniform. Past 64 stamps, the array is of `uint32`.
 
+    "meandric-systems" are exactly uniform, up to a million crossings. Each is one text of arches in the array.
+
     >>> piles = sf.sample("closed-meanders", 1000, 3, seed=1, method="chain")
     >>> piles.shape, sf.is_closed_meander(piles[0])
     ((3, 1000), True)
     """
     order = whole("n", n, 1, MAX_LARGE_ORDER)
+    if _native.is_of_systems(kind):
+        if (method, sweeps, inverse) != ("exact", None, False):
+            raise ValueError("method, sweeps and inverse go with piles, and not with systems")
+        systems = whole("count", count)
+        # The lines are held as bytes, as one text and then as many.
+        if 3 * systems * (2 * order + 32) > _native.available_memory():
+            raise OutOfReachError(f"{systems} systems of {order} crossings do not fit in memory")
+        with running(threads, progress) as runner:
+            text = _native.sample_systems(kind, order, seed_or_any(seed), systems, runner)
+        return np.array(text.splitlines(), dtype=object)
+
     if method == "chain":
         chain = kind, order, None if sweeps is None else whole("sweeps", sweeps, 1)
         with running(threads, progress) as runner:

@@ -1,0 +1,52 @@
+//! Systems, which Python holds as their lines of arches.
+
+use crate::errors::{exception, named};
+use crate::runner::Runner;
+use crate::statistics::{Table, all_named, table};
+use pyo3::prelude::*;
+use stampfold::{Convention, Counter, Output, PileReader, SystemKind, SystemSampler};
+
+pub fn reader_of_arches(text: &str) -> stampfold::Result<PileReader<'_>> {
+    PileReader::new(text.as_bytes(), "the arches", &[Convention::Arches])
+}
+
+#[pyfunction]
+pub fn is_of_systems(kind: &str) -> bool {
+    kind.parse::<SystemKind>().is_ok()
+}
+
+/// Refuses a number of crossings that the kind lacks, which a range would only skip.
+#[pyfunction]
+pub fn check_crossings(kind: &str, crossings: usize) -> PyResult<()> {
+    Counter::systems(named(kind)?, crossings, &[], &[]).map(drop).map_err(exception)
+}
+
+/// A line for each.
+#[pyfunction]
+pub fn sample_systems(
+    py: Python,
+    kind: &str,
+    crossings: usize,
+    seed: u64,
+    count: u64,
+    runner: &Runner,
+) -> PyResult<String> {
+    let sampler = SystemSampler::new(named(kind)?, crossings).map_err(exception)?;
+    let mut text = Vec::new();
+    runner.run(py, |options| sampler.send_samples(seed, count, &mut Output::to(&mut text), options))?;
+    Ok(String::from_utf8(text).expect("systems are written in brackets"))
+}
+
+/// Also returns the number of crossings.
+#[pyfunction]
+pub fn tally_arches<'py>(
+    py: Python<'py>,
+    text: &str,
+    by: Vec<String>,
+    conditions: Vec<String>,
+    runner: &Runner,
+) -> PyResult<(usize, Table<'py>)> {
+    let (by, conditions) = (all_named(&by)?, all_named(&conditions)?);
+    let tally = runner.run(py, |options| reader_of_arches(text)?.tally(&by, &conditions, None, options))?;
+    Ok((tally.n(), table(py, &tally)))
+}
