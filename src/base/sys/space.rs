@@ -1,7 +1,6 @@
 //! Room on a disk.
 
 use super::metadata_if_present;
-use super::syncing::is_unsupported;
 use crate::base::error::Result;
 use std::fs::File;
 use std::io;
@@ -51,7 +50,7 @@ pub(crate) fn reserve(file: &File, len: u64) -> io::Result<bool> {
     #[cfg(target_os = "linux")]
     match rustix::io::retry_on_intr(|| rustix::fs::fallocate(file, rustix::fs::FallocateFlags::empty(), 0, len)) {
         Ok(()) => return Ok(true),
-        Err(error) if !is_unsupported(&error.into()) => return Err(error.into()),
+        Err(error) if !super::syncing::is_unsupported(&error.into()) => return Err(error.into()),
         Err(_) => {}
     }
     Ok(false)
