@@ -30,7 +30,7 @@ fn check_related_sequences(targets: fn(usize) -> Vec<usize>) {
     let scratch = Scratch::new();
     let rows = table("related-sequences.tsv");
     let listed = scratch.ok("terms --list");
-    assert_eq!((rows.len() + 8, listed.lines().count()), (Sequence::ALL.len(), Sequence::ALL.len()));
+    assert_eq!((rows.len() + 10, listed.lines().count()), (Sequence::ALL.len(), Sequence::ALL.len()));
     for row in rows {
         let lines = Vec::from_iter(
             (row[1].parse::<usize>().unwrap()..)
@@ -41,7 +41,8 @@ fn check_related_sequences(targets: fn(usize) -> Vec<usize>) {
         for last in targets(lines.len()) {
             let expected: String = lines[..=last].iter().map(|(_, line)| line.as_str()).collect();
             assert_eq!(scratch.ok(&format!("terms {} --to {}", row[0], lines[last].0)), expected, "{}", row[0]);
-            if last == 6 {
+            let is_of_systems = row[0].parse::<Sequence>().unwrap().meaning().contains("systems");
+            if last == 6 && !is_of_systems {
                 assert_eq!(
                     scratch.ok(&format!("terms {} --to {} --method enumerate", row[0], lines[last].0)),
                     expected

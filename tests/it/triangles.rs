@@ -100,6 +100,32 @@ fn the_shipped_rows_start_as_published_and_pass_their_checks() {
 }
 
 #[test]
+fn the_shipped_rows_by_winding_have_the_entries_that_argunov_published() {
+    let shipped = terms_of(include_str!("../../docs/terms/b400429.txt"));
+    let cells = table("a400429-cells.tsv");
+    assert_eq!(cells.len(), 77);
+    for cell in cells {
+        assert_eq!(shipped[cell[0].parse::<usize>().unwrap() - 2].to_string(), cell[1], "index {}", cell[0]);
+    }
+}
+
+#[test]
+fn the_shipped_formulas_in_the_rows_by_children_follow_from_those() {
+    let rows = rows_of(include_str!("../../docs/terms/b259689.txt"));
+    let sum = |row: usize, of: fn(u128) -> u128| -> u128 {
+        row.checked_sub(2).map_or(0, |nth| (2..).zip(&rows[nth]).map(|(children, piles)| of(children) * piles).sum())
+    };
+    let first_entries = include_str!("../../docs/terms/b260785.txt");
+    let covered_twice = include_str!("../../docs/terms/b322507.txt");
+    assert_eq!(terms_of(first_entries), Vec::from_iter(rows.iter().map(|row| row[0])));
+    let by_formula = (1..rows.len()).map(|n| sum(n + 2, |k| k - 2) - sum(n, |k| k * (k - 1)));
+    assert_eq!(terms_of(covered_twice), Vec::from_iter(by_formula));
+    let scratch = Scratch::new();
+    assert!(first_entries.starts_with(&scratch.ok("terms A260785 --to 30")));
+    assert!(covered_twice.starts_with(&scratch.ok("terms A322507 --to 28")));
+}
+
+#[test]
 fn shards_and_spills_give_the_same_rows() {
     let scratch = Scratch::new();
     let [by_children, by_winding] = TRIANGLES.map(|(sequence, by)| {
