@@ -1,6 +1,8 @@
 import doctest
 import importlib
 import pkgutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +16,15 @@ def test_docstrings():
     assert sum(result.failed for result in results) == 0 and sum(result.attempted for result in results) > 30
 
 
-@pytest.mark.parametrize(("name", "least"), [("docs/python.md", 16), ("docs/tutorial.md", 4), ("README.md", 4)])
+@pytest.mark.parametrize(("name", "least"), [("docs/python.md", 16), ("docs/systems.md", 3), ("docs/tutorial.md", 4), ("README.md", 4)])
 def test_the_manual(name, least):
     page = (Path(__file__).parents[2] / name).read_text(encoding="utf-8").replace("```", "")
     result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, name, None, 0))
     assert result.failed == 0 and result.attempted >= least
+
+
+def test_the_recipe_for_the_growth_constant():
+    root = Path(__file__).parents[2]
+    command = [sys.executable, root / "examples/growth_constant.py", root / "docs/terms/b000682.txt"]
+    lines = subprocess.check_output(command, text=True)
+    assert lines.count("R = 3.50") == 3 and lines in (root / "docs/recipes.md").read_text(encoding="utf-8")
