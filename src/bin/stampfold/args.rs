@@ -19,7 +19,7 @@ where
 }
 
 /// As `one_of`. The library says of a kind of system why it will not do.
-fn kind_of_pile() -> impl TypedValueParser<Value = Kind> {
+pub fn kind_of_pile() -> impl TypedValueParser<Value = Kind> {
     let piles = Kind::ALL.iter().map(|kind| PossibleValue::new(kind.name()));
     let systems = SystemKind::ALL.iter().map(|kind| PossibleValue::new(kind.name()).hide(true));
     PossibleValuesParser::new(piles.chain(systems)).try_map(|name| name.parse::<Kind>())

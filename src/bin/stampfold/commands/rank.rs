@@ -1,4 +1,4 @@
-use crate::args::one_of;
+use crate::args::kind_of_pile;
 use crate::input::PileInput;
 use crate::messages;
 use crate::runtime::Runtime;
@@ -13,7 +13,7 @@ use std::path::PathBuf;
 #[command(after_help = "Example:\n  echo 6 3 4 5 1 2 7 | stampfold rank foldings")]
 pub struct Rank {
     /// Which listing
-    #[arg(value_parser = one_of(Kind::ALL))]
+    #[arg(value_parser = kind_of_pile())]
     kind: Kind,
 
     /// Piles as text, or a dataset [default: standard input]
