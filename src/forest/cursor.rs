@@ -88,14 +88,21 @@ impl Cursor {
         sizer.require_reach(rank)?;
         let mut cursor = Self::new(sizer.tree.family);
         let monitor = &monitor.only_stopping();
+        // The depth of a node that is known to hold the rank. If its other children do not, its last one does.
+        let mut holder = None;
         while cursor.rank < rank && !cursor.finished {
             let wanted = rank - cursor.rank;
-            if surely_exceeds(cursor.node, cursor.path.len(), wanted, sizer, monitor)? {
+            let depth = cursor.path.len();
+            let is_last_of_holder = cursor.ancestors.last().is_some_and(|parent| parent.passed + 1 == parent.children)
+                && holder == Some(depth - 1);
+            if is_last_of_holder || surely_exceeds(cursor.node, cursor.path.len(), wanted, sizer, monitor)? {
+                holder = Some(depth);
                 cursor.descend();
                 continue;
             }
             let size = cursor.measure(sizer, monitor)?;
             if size.leaves > wanted {
+                holder = Some(depth);
                 cursor.descend();
             } else {
                 cursor.pass(size);

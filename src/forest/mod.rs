@@ -11,6 +11,7 @@ mod cursor;
 mod goal;
 mod looped;
 mod marked;
+mod necklace;
 mod node;
 mod rank;
 mod ranker;

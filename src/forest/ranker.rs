@@ -1,8 +1,9 @@
 //! Random access into a listing.
 
 use super::cursor::Cursor;
+use super::necklace::pile_at;
 use super::rank::Trail;
-use super::sample::{Sampler, pile_at};
+use super::sample::Sampler;
 use super::sizer::Sizer;
 use super::tree::Tree;
 use super::walks::WalkTable;
@@ -78,7 +79,7 @@ impl Ranker {
     /// The pile at a position of the Gray order, from 0.
     pub fn unrank(&mut self, rank: u128) -> Result<Pile> {
         let leaf = Cursor::at_rank(rank, &mut self.sizer, &Unwatched)?.into_leaf();
-        Ok(pile_at(self.family.kind, &leaf.path))
+        Ok(pile_at(self.sizer.tree, self.family.kind, &leaf.path))
     }
 
     /// The position of a pile in the Gray order, from 0.
@@ -89,6 +90,11 @@ impl Ranker {
             None => self.sizer.rank_along(&mut self.trail, pile, &Unwatched),
             Some(fault) => Err(Error::BadPile(format!("{pile} is {fault}"))),
         }
+    }
+
+    /// Another of the same listing and back end, with an empty table.
+    pub(crate) fn fresh(&self) -> Self {
+        Self::of(self.family, Sizer::new(self.family, self.sizer.own.backend))
     }
 
     pub(crate) fn sampler(&mut self) -> Sampler<'_> {
@@ -146,7 +152,7 @@ impl SharedRanker {
         (Tree::of(family) == self.tree).then(|| Sizer::with_table(self.tree, Some(self.walks.clone()), backend))
     }
 
-    fn with_ranker<T>(&self, queries: impl FnOnce(&mut Ranker) -> T) -> T {
+    pub(crate) fn with_ranker<T>(&self, queries: impl FnOnce(&mut Ranker) -> T) -> T {
         let idle = || self.idle.lock_if_soon_free();
         let new =
             || Ranker::of(self.family, Sizer::with_table(self.tree, Some(self.walks.clone()), self.walks.backend));
@@ -181,6 +187,13 @@ mod tests {
     use crate::jobs::Options;
     use std::collections::HashSet;
 
+    fn piles_for(ranker: &SharedRanker, tickets: impl Iterator<Item = u128>) -> HashSet<Pile> {
+        let tickets = Vec::from_iter(tickets);
+        let mut rows = vec![0; tickets.len() * ranker.family.n];
+        ranker.sampler().write_piles(&tickets, &mut rows);
+        rows.chunks(ranker.family.n).map(Pile::trusted).collect()
+    }
+
     /// Neighbouring tickets part ways in their last steps, where walks that the formula settled are not in the table.
     #[test]
     #[ignore = "slow"]
@@ -189,8 +202,7 @@ mod tests {
             let ranker = Ranker::new(kind, n).unwrap().fill(&Options::default()).unwrap();
             let stride = ranker.tree.leaves_each;
             for first in (Sampler { total: ranker.total - 30 * stride, ..ranker.sampler() }).tickets(1).take(3000) {
-                let pile = |nth: u128| ranker.sampler().pile_for(first + nth * stride);
-                let piles: HashSet<Pile> = (0..30).map(pile).collect();
+                let piles = piles_for(&ranker, (0..30).map(|nth| first + nth * stride));
                 assert!(piles.len() == 30 && piles.iter().all(|pile| pile.is(kind)), "{kind} {n}, ticket {first}");
             }
         }
@@ -211,8 +223,7 @@ mod tests {
         for kind in [Kind::Foldings, Kind::SemiMeanders, Kind::Meanders] {
             for n in 1..=if kind == Kind::Meanders { 17 } else { 11 } {
                 let ranker = Ranker::new(kind, n).unwrap().fill(&Options::default()).unwrap();
-                let pile = |ticket| ranker.sampler().pile_for(ticket);
-                let piles: HashSet<Pile> = (0..ranker.total).map(pile).collect();
+                let piles = piles_for(&ranker, 0..ranker.total);
                 assert_eq!(piles.len() as u128, ranker.total, "{kind} {n}");
                 assert!(piles.iter().all(|pile| pile.is(kind)));
             }

@@ -2,12 +2,12 @@
 
 use super::goal::Goal;
 use super::marked::Marked;
-use super::node::{Arch, Node};
+use super::necklace::{Necklace, stamp_left_of};
 use super::steps::{Forest, Rewrite, Slack};
 use super::tree::Tree;
 use super::walks::WalkTable;
-use crate::paper;
-use crate::pile::{Kind, Pile};
+use crate::base::simd::vectorised;
+use crate::pile::Kind;
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
@@ -20,13 +20,24 @@ pub(crate) struct Sampler<'a> {
     pub(super) walks: &'a WalkTable,
 }
 
-/// A node, and the subforest of it that a walk will use up.
+/// Samples that go down the tree together. They share each level's table while it is in the cache.
+const GROUP: usize = 128;
+
+/// More than the brackets of any forest.
+const BRACKETS: usize = 64;
+
+/// One sample on its way down: a node, and the subforest of it that a walk will use up.
+#[derive(Clone, Copy)]
 struct Descent {
-    node: Node,
+    /// The number of its walk, among those of the subforest.
+    ticket: u128,
     /// The subforest's word, as its goal writes it.
     to_pick: u64,
-    /// Its brackets among those of `node`.
-    live: u128,
+    /// `stamp_left_of` for each of its brackets, from the place `first` on and wrapping round. A step changes only the
+    /// two ends of a word, so no other moves.
+    left_stamps: [u8; BRACKETS],
+    first: usize,
+    necklace: Necklace,
 }
 
 impl Sampler<'_> {
@@ -43,82 +54,115 @@ impl Sampler<'_> {
             .filter(move |&ticket| ticket < total)
     }
 
-    /// A bijection from `0..total` to the piles. It follows a table that `Sizer::total` has filled,
-    /// which takes a few look-ups a level where `unrank` sums over thousands of subforests.
-    pub fn pile_for(self, ticket: u128) -> Pile {
-        let Self { kind, tree, walks, .. } = self;
-        let Tree { family, goal, last_order, leaves_each } = tree;
-        let last_cut = (ticket % leaves_each) as u8;
-        let mut ticket = ticket / leaves_each;
-        let mut is_chosen = |forest: u64, steps: usize| {
-            let count = walks.of_descendant(goal.canonical(forest), steps).count();
-            if ticket < count {
-                return true;
+    /// Writes the row of each ticket. That is a bijection from `0..total` to the piles. It follows a table that
+    /// `Sizer::total` has filled, which takes a few look-ups a level where `unrank` sums over thousands of subforests.
+    pub fn write_piles(self, tickets: &[u128], rows: &mut [u8]) {
+        let n = self.tree.family.n + usize::from(self.kind.is_closed());
+        for (tickets, rows) in tickets.chunks(GROUP).zip(rows.chunks_mut(GROUP * n)) {
+            let mut group: Vec<Descent> = tickets.iter().map(|&ticket| self.start(ticket)).collect();
+            for order in usize::from(self.has_mark())..self.tree.last_order {
+                vectorised!(self.walks.backend, { self.step_all(&mut group, order) });
             }
-            ticket -= count;
-            false
+            for ((descent, &ticket), row) in group.iter().zip(tickets).zip(rows.chunks_mut(n)) {
+                descent.necklace.write_pile(self.tree, self.kind, (ticket % self.tree.leaves_each) as usize, row);
+            }
+        }
+    }
+
+    /// The mark is born with stamp 1, so a walk that has one starts a level down.
+    fn has_mark(self) -> bool {
+        self.tree.goal != Goal::Empty && self.tree.family.n > 1
+    }
+
+    fn start(self, ticket: u128) -> Descent {
+        let mut descent = Descent {
+            ticket: ticket / self.tree.leaves_each,
+            to_pick: Forest::ONE_ARCH.0,
+            left_stamps: [0; _],
+            first: 0,
+            necklace: Necklace::ROOT,
         };
-        let mut path = Vec::with_capacity(family.n);
-        let mut walk = Descent { node: Node::ROOT, to_pick: Forest::ONE_ARCH.0, live: 0b11 };
-        if goal != Goal::Empty && family.n > 1 {
-            // The mark is born with stamp 1, between the two arches of its word.
-            let starts = [(0, 0, 0), (0b01, 2, 0b0011), (0b01, 0, 0b1100), (0b0101, 2, 0b1111)];
-            let marked = starts.map(|(word, at, live)| (Marked::inside(Forest(word), at), live));
-            let is_viable = |marked: Marked| marked.least_steps() as usize <= tree.steps(1);
-            let chosen =
-                marked.into_iter().find(|&(marked, _)| is_viable(marked) && is_chosen(marked.0, tree.steps(1)));
-            let (marked, live) = chosen.expect("the total is the sum of these forests' walks");
-            walk = Descent { node: Node::ONE_STAMP, to_pick: marked.0, live };
-            path.push(0);
+        if !self.has_mark() {
+            descent.left_stamps[..2].copy_from_slice(&[0, 1].map(|place| stamp_left_of(place, 0)));
+            return descent;
         }
+        // The mark lies between the two arches of the word, and its own brackets are never picked.
+        let [a, b, c, d] = [0, 1, 2, 3].map(|place| stamp_left_of(place, 1));
+        descent.left_stamps[..6].copy_from_slice(&[a, b, 0, 0, c, d]);
+        descent.necklace.cut_after(1, 0);
+        let steps = self.tree.steps(1);
+        let chosen = [(0, 0), (0b01, 2), (0b01, 0), (0b0101, 2)].into_iter().find_map(|(word, mark)| {
+            let marked = Marked::inside(Forest(word), mark);
+            let is_viable = marked.least_steps() as usize <= steps;
+            (is_viable && self.is_chosen(&mut descent.ticket, marked.0, steps)).then_some(marked)
+        });
+        let marked = chosen.expect("the total is the sum of these forests' walks");
+        Descent { to_pick: marked.0, first: 2 - marked.mark() as usize, ..descent }
+    }
 
-        for order in path.len()..last_order {
-            let steps_left = tree.steps(order + 1);
-            let mut chosen = None;
-            let is_last_choice = order + 1 == last_order && (goal == Goal::BesideMark || last_order == 1);
+    /// Whether the ticket is that of one of a forest's walks. If not, it is lowered past them.
+    #[inline(always)]
+    fn is_chosen(self, ticket: &mut u128, forest: u64, steps: usize) -> bool {
+        let walks = self.walks.of_descendant(self.tree.goal.canonical(forest), steps).count();
+        ticket.checked_sub(walks).map(|later| *ticket = later).is_none()
+    }
+
+    #[inline(always)]
+    fn step_all(self, group: &mut [Descent], order: usize) {
+        let Tree { goal, last_order, .. } = self.tree;
+        let steps_left = self.tree.steps(order + 1);
+        let takes_any_step = order + 1 == last_order && (goal == Goal::BesideMark || last_order == 1);
+        let mut viable = [(Rewrite { open: 0, close: 0, keeps_left: false, keeps_right: false }, 0); BRACKETS];
+        for descent in group {
+            let mut count = 0;
             let mut offer = |step: Rewrite, next: u64, slack: Slack| {
-                if slack.is_viable && chosen.is_none() && (is_last_choice || is_chosen(next, steps_left)) {
-                    chosen = Some((step, next));
-                }
+                viable[count % BRACKETS] = (step, next);
+                count += usize::from(slack.is_viable);
             };
-            let forest = Forest(walk.to_pick);
-            let marked = Marked(walk.to_pick);
-            let mark = (goal != Goal::Empty && order > 0).then(|| marked.mark());
-            match mark {
-                None => forest.steps(steps_left as u32, |step, slack| offer(step, step.apply(forest.0), slack)),
-                Some(_) => marked.steps(steps_left as u32, |step, slack| offer(step, marked.after(step).0, slack)),
+            let word = if self.has_mark() {
+                let marked = Marked(descent.to_pick);
+                marked.steps(
+                    steps_left as u32,
+                    #[inline(always)]
+                    |step, slack| offer(step, marked.after(step).0, slack),
+                );
+                marked.word()
+            } else {
+                let forest = Forest(descent.to_pick);
+                forest.steps(
+                    steps_left as u32,
+                    #[inline(always)]
+                    |step, slack| offer(step, step.apply(forest.0), slack),
+                );
+                forest.0
+            };
+            // The walks of a forest are the sum of its successors' walks, so the last needs no look-up.
+            let mut chosen = 0;
+            while chosen + 1 < count
+                && !takes_any_step
+                && !self.is_chosen(&mut descent.ticket, viable[chosen].1, steps_left)
+            {
+                chosen += 1;
             }
-            let (step, next) = chosen.expect("the walks of a forest are the sum of its successors' walks");
-            path.push(walk.take(step, mark, tree));
-            walk.to_pick = next;
+            let (step, next) = viable[..count][chosen];
+            descent.take(step, Forest(word).brackets() as usize, order);
+            descent.to_pick = next;
         }
-
-        path.resize(family.n, last_cut);
-        pile_at(kind, &path)
     }
 }
 
 impl Descent {
-    /// Moves to the child that a step picks, and returns its number. The mark has no brackets in `node`.
-    fn take(&mut self, step: Rewrite, mark: Option<u32>, tree: Tree) -> u8 {
-        let in_node = |place: u32| {
-            let nth = if mark.is_some_and(|mark| place > mark) { place - 2 } else { place };
-            (0..nth).fold(self.live, |rest, _| rest & (rest - 1)).trailing_zeros()
-        };
-        let open = in_node(step.open);
-        let close = in_node(step.close);
-        let arches = tree.children(self.node);
-        let child = self.node.align(arches.before(open), arches.len());
+    /// Moves to the child that a step picks, from a word of `len` brackets.
+    #[inline(always)]
+    fn take(&mut self, step: Rewrite, len: usize, order: usize) {
+        let first = self.first;
+        let left_stamp = |place: u32| self.left_stamps[(first + place as usize) % BRACKETS];
+        self.necklace.cut_after(left_stamp(step.open) | left_stamp(step.close), order);
 
-        let left_arch = 1 | 2 << open;
-        let right_arch = 2 << close | 8 << (2 * self.node.order());
-        self.live = self.live << 1 & !(left_arch | right_arch);
-        self.live |= (left_arch * u128::from(step.keeps_left)) | (right_arch * u128::from(step.keeps_right));
-        self.node = self.node.pick(Arch { open, close });
-        child as u8
+        // A new bracket that is not kept lies outside the word, and does no harm there.
+        let before = (first + BRACKETS - 1) % BRACKETS;
+        self.left_stamps[before] = stamp_left_of(0, order + 1);
+        self.left_stamps[(first + len) % BRACKETS] = stamp_left_of(2 * order as u32 + 3, order + 1);
+        self.first = if step.keeps_left { before } else { first + 1 };
     }
-}
-
-pub(super) fn pile_at(kind: Kind, path: &[u8]) -> Pile {
-    Pile::trusted(paper::pile_at(kind, path).make_contiguous())
 }

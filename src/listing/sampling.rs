@@ -33,9 +33,8 @@ struct Draws<'a> {
 impl Chunk for Draws<'_> {
     fn each_rows(&mut self, visit: Visit) -> Result<()> {
         let mut rows = Records::default();
-        for &ticket in &self.tickets {
-            rows.push(&self.sampler.pile_for(ticket));
-        }
+        let bytes = self.tickets.len() * self.n;
+        self.sampler.write_piles(&self.tickets, &mut rows.extend(bytes)[..bytes]);
         Rows::visit_own(rows.padded(), self.tickets.len(), self.n, visit)
     }
 
