@@ -6,6 +6,7 @@ mod description;
 mod par_batches;
 mod piles;
 mod plain;
+mod ranking;
 mod reach;
 mod sampling;
 mod searching;

@@ -1,7 +1,7 @@
 use crate::args::{KindAndRankedOrder, Styling, number};
 use crate::runtime::Runtime;
 use anyhow::{Context, Result};
-use stampfold::{Output, Pile, Ranker};
+use stampfold::{Output, Ranker};
 
 /// Print the piles at given ranks of the Gray order
 #[derive(clap::Args)]
@@ -21,9 +21,10 @@ pub struct Unrank {
 impl Unrank {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let KindAndRankedOrder { kind, n } = self.piles;
-        let mut ranker = Ranker::new(kind, n)?.with_kernel(runtime.kernel)?;
-        let unrank = |&rank| ranker.unrank(rank).with_context(|| format!("rank in {kind} {n}"));
-        let piles = self.ranks.iter().map(unrank).collect::<Result<Vec<Pile>>>()?;
+        let ranker = Ranker::new(kind, n)?.with_kernel(runtime.kernel)?;
+        let piles =
+            ranker.unrank_all(&self.ranks, &runtime.options()).with_context(|| format!("rank in {kind} {n}"))?;
+        runtime.progress.make_way_for_data();
         let mut out = Output::stdout()?.with_inverse(self.styling.inverse);
         out.send_piles(kind, &piles, self.styling.format)?;
         Ok(out.finish()?)
