@@ -4,7 +4,7 @@ use crate::errors::{exception, named};
 use crate::rows::{Batch, tuple};
 use crate::runner::{Counting, Runner, count_settings};
 use crate::statistics::{Table, all_named, table};
-use numpy::PyReadwriteArray2;
+use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 use stampfold::{Algorithm, Counter, Encoding, Format, GenerateSettings, Monitor, Options, Pile, Shard, SharedRanker};
@@ -199,7 +199,7 @@ impl Batches {
     }
 }
 
-/// A full table. Its queries take microseconds and no threads, so they keep the GIL.
+/// A full table. Its single queries take microseconds and no threads, so they keep the GIL.
 #[pyclass(frozen, weakref, module = "stampfold._native")]
 pub struct Ranker(SharedRanker);
 
@@ -221,6 +221,26 @@ impl Ranker {
 
     fn rank(&self, stamps: &[u8]) -> PyResult<u128> {
         Pile::new(stamps).and_then(|pile| self.0.rank(&pile)).map_err(exception)
+    }
+
+    fn unrank_all(
+        &self,
+        py: Python,
+        ranks: Vec<u128>,
+        mut rows: PyReadwriteArray2<u8>,
+        runner: &Runner,
+    ) -> PyResult<()> {
+        let piles = runner.run(py, |options| self.0.unrank_all(&ranks, options))?;
+        for (stamp, &found) in rows.as_slice_mut()?.iter_mut().zip(piles.iter().flat_map(|pile| pile.iter())) {
+            *stamp = found;
+        }
+        Ok(())
+    }
+
+    fn rank_all(&self, py: Python, rows: PyReadonlyArray2<u8>, runner: &Runner) -> PyResult<Vec<u128>> {
+        let piles = rows.as_slice()?.chunks(rows.as_array().ncols()).map(Pile::new);
+        let piles = piles.collect::<Result<Vec<_>, _>>().map_err(exception)?;
+        runner.run(py, |options| self.0.rank_all(&piles, options))
     }
 
     fn sample(&self, py: Python, seed: u64, mut rows: PyReadwriteArray2<u8>, runner: &Runner) -> PyResult<()> {

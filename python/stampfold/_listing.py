@@ -26,7 +26,8 @@ from ._arguments import (
     whole,
 )
 from ._counting import count
-from ._sequence import Piles, Rows, tuples
+from ._sequence import Piles, Rows, empty_rows, tuples
+from ._statistics import rows_of
 from ._tally import Tally
 
 REVERSED_RANKS = 1 << 19
@@ -333,6 +334,35 @@ class Listing(Piles):
         elif index < self._ranker().total() and index < self.size:
             return self._ranker().unrank(rank)
         raise IndexError(f"{index} is out of range: there are {self.size} piles")
+
+    def _is_worth_a_table(self, end: int) -> bool:
+        """For many queries about the ranks before `end`."""
+        is_near = self._shared.is_quicker_without_table(end) and not self._shared.is_quick
+        return not (self._shared.is_filtered or is_near)
+
+    def _take(self, indices: list[int], runner: _native.Runner) -> Rows:
+        last = max(indices, default=0)
+        if not indices or not self._is_worth_a_table(self.first_rank + last + 1):
+            return super()._take(indices, runner)
+        ranker = self._ranker(runner)
+        if last >= self.size:
+            raise IndexError(f"{last} is out of range: there are {self.size} piles")
+        rows = empty_rows(len(indices), self.n)
+        ranker.unrank_all([self.first_rank + index for index in indices], rows, runner)
+        return rows
+
+    def _indices_of(self, piles: Any) -> list[int]:
+        _, _, _, first, end, _ = self._fields
+        if self._shared.is_filtered or end is not None and not self._is_worth_a_table(end):
+            return super()._indices_of(piles)
+        rows = rows_of(piles)
+        if rows.shape[1] != self.n:
+            raise ValueError(f"piles of {rows.shape[1]} stamps are not in {self!r}")
+        ranks = self._ranker().rank_all(rows, runner())
+        for row, rank in enumerate(ranks):
+            if rank < first or end is not None and rank >= end:
+                raise ValueError(f"{tuple(rows[row].tolist())} is not in {self!r}")
+        return [rank - first for rank in ranks]
 
     def __reversed__(self) -> Iterator[Pile]:
         if not self._shared.is_filtered:

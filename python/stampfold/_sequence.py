@@ -25,6 +25,7 @@ from ._arguments import (
     UnorderedError,
     any_stamps_of,
     reporting,
+    rows_of_frame,
     runner,
     running,
     whole,
@@ -37,6 +38,7 @@ Rows: TypeAlias = NDArray[Any]
 UNCHECKED_BYTES = 1 << 26
 REVERSED_PILES = 1 << 16
 INVERTED_PILES = 1 << 14
+DRAWN_PILES = 1 << 16
 
 
 def require_memory(piles: int, pile_bytes: int) -> None:
@@ -92,6 +94,19 @@ def tuples(rows: Rows) -> Iterator[Pile]:
     return zip(*[iter(rows.tobytes())] * rows.shape[1], strict=True)
 
 
+def indices_of(indices: Any) -> list[int]:
+    if isinstance(indices, range):
+        require_memory(len(indices), 64)
+    listed = indices.tolist() if isinstance(indices, np.ndarray) else indices
+    if any(isinstance(index, bool | np.bool_) for index in listed):
+        raise TypeError("piles are not picked by a mask; use where(), or np.flatnonzero(mask)")
+    return [operator.index(index) for index in listed]
+
+
+def are_several(piles: Any) -> bool:
+    return getattr(piles, "ndim", 1) > 1 or isinstance(piles, list | tuple) and any(map(np.ndim, piles))
+
+
 class Piles(Sequence[Pile]):
     """A lazy sequence of piles of one order: the base of `Listing` and `Dataset`."""
 
@@ -141,23 +156,38 @@ class Piles(Sequence[Pile]):
     def __bool__(self) -> bool:
         return self[:1].size > 0
 
+    @overload  # type: ignore[override]
+    def __getitem__(self, index: NDArray[Any]) -> Rows: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, index: SupportsIndex) -> Pile: ...
     @overload
     def __getitem__(self, index: slice) -> Self: ...
-    def __getitem__(self, index: SupportsIndex | slice) -> Pile | Self:
+    @overload
+    def __getitem__(self, index: Sequence[SupportsIndex]) -> Rows: ...
+    def __getitem__(self, index: SupportsIndex | slice | Sequence[SupportsIndex]) -> Pile | Self | Rows:
+        if isinstance(index, list | range) or isinstance(index, np.ndarray) and index.ndim > 0:
+            return self._take([self._from_start(place) for place in indices_of(index)], runner())
         if not isinstance(index, slice):
-            place = operator.index(index)
-            if place < 0:
-                self._check_far_end()
-                place += self.size
-            if place < 0:
-                raise IndexError(f"{index} is out of range: there are {self.size} piles")
-            return self._get(place)
+            return self._get(self._from_start(operator.index(cast(SupportsIndex, index))))
         if index.step is not None and operator.index(index.step) != 1:
             raise ValueError("a slice of piles cannot have a step; slice np.asarray(piles), or use reversed(piles)")
         start = 0 if index.start is None else self._bound(index.start)
         return self._slice(start, None if index.stop is None else self._bound(index.stop))
+
+    def _from_start(self, index: int) -> int:
+        if index >= 0:
+            return index
+        self._check_far_end()
+        if index < -self.size:
+            raise IndexError(f"{index} is out of range: there are {self.size} piles")
+        return index + self.size
+
+    def _take(self, indices: list[int], runner: _native.Runner) -> Rows:
+        """The piles at some indices, none of which is negative."""
+        rows = empty_rows(len(indices), self.n)
+        for row, index in zip(rows, indices, strict=True):
+            row[:] = self._get(index)
+        return rows
 
     def _bound(self, bound: SupportsIndex) -> int:
         place = operator.index(bound)
@@ -269,17 +299,32 @@ class Piles(Sequence[Pile]):
         """How often a pile occurs."""
         return sum(1 for _ in self._places_of(value))
 
-    def index(self, value: PileLike, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
+    @overload
+    def index(self, value: Sequence[int] | str, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int: ...
+    @overload
+    def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> Any: ...
+    def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> Any:
         """Where a pile lies, from 0. In a whole listing, this is its rank.
 
-        >>> sf.Listing("foldings", 4).index((3, 4, 1, 2))
-        2
+        For an array or a list of piles, it gives an array. That is of `int64`, or of Python's integers if one needs more.
+
+        >>> piles = sf.Listing("foldings", 4)
+        >>> piles.index((3, 4, 1, 2)), piles.index(piles[[7, 2]]).tolist()
+        (2, [7, 2])
         """
-        for place in self[start:stop]._places_of(value):
-            return self._bound(start) + place
-        if getattr(value, "ndim", 1) > 1 or isinstance(value, list | tuple) and any(map(np.ndim, value)):
-            raise ValueError("index takes one pile, and these are several; loop over them")
-        raise ValueError(f"{value!r} is not in {self!r}")
+        if not are_several(value):
+            return self[start:stop]._index_of_one(value) + self._bound(start)
+        first = self._bound(start)
+        places = [first + place for place in self[start:stop]._indices_of(value)]
+        return np.array(places, np.int64 if max(places, default=0) < 2**63 else object)
+
+    def _index_of_one(self, pile: Any) -> int:
+        for place in self._places_of(pile):
+            return place
+        raise ValueError(f"{pile!r} is not in {self!r}")
+
+    def _indices_of(self, piles: Any) -> list[int]:
+        return [self._index_of_one(pile) for pile in (piles if (rows := rows_of_frame(piles)) is None else rows)]
 
     def sample(
         self,
@@ -304,8 +349,9 @@ class Piles(Sequence[Pile]):
                 if len(rows) and not self:
                     raise ValueError("there are no piles to sample")
                 draw = random.Random(fixed).randrange
-                for row in rows:
-                    row[:] = self._get(draw(self.size))
+                for start in range(0, len(rows), DRAWN_PILES):
+                    some = rows[start : start + DRAWN_PILES]
+                    some[:] = self._take([draw(self.size) for _ in some], runner)
         if inverse:
             invert_in_place(rows)
         return rows
