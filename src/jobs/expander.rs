@@ -9,7 +9,7 @@ use crate::kernel::KernelExpander;
 use crate::paper;
 use crate::pile::codec::Codec;
 use crate::pile::{Encoding, Family};
-use crate::statistics::{Conditions, Sieve};
+use crate::statistics::{Conditions, CutRings, Sieve};
 use std::convert::Infallible;
 
 /// GenR is recursive, so it cannot pause inside a subtree. The records of one of this size take a few megabytes at most.
@@ -125,6 +125,18 @@ impl Expander {
             }
         }
         Ok(())
+    }
+
+    /// Passes on the parents of the leaves of some subtrees, if it can. It must write bytes.
+    pub fn each_cut_rings(&mut self, subtrees: &[Subtree], mut visit: impl FnMut(CutRings)) -> bool {
+        let Self::Kernel(KernelExpander::Rotations(walk)) = self else { return false };
+        for subtree in subtrees {
+            walk.start(&subtree.path, subtree.odd_ranks);
+            while let Some(rings) = walk.cut_more() {
+                visit(rings);
+            }
+        }
+        true
     }
 
     /// The piles under a node, found by walking to each.

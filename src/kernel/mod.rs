@@ -53,6 +53,7 @@ pub(crate) use labels::{from_lane, relabel};
 use crate::base::records::Records;
 use crate::base::simd::{Backend, LANES, Simd, bits_equal as gaps_equal, with_simd};
 use crate::pile::{Encoding, Family};
+use crate::statistics::CutRings;
 use faces::{Children, CutFinder, Faces};
 use picks::{Lookup, Picks};
 use rings::{Parents, Rings};
@@ -193,6 +194,15 @@ impl BatchExpander {
         let sets = &self.cuts[..parents];
         // The back end is enabled for its bit instructions.
         Some(with_simd!(self.backend, simd => simd.enable(#[inline(always)] || count_gaps(sets))) as u64)
+    }
+
+    /// Builds some more parents of leaves, and not those. It needs the encoding of bytes, and an order above 1.
+    pub fn cut_more(&mut self) -> Option<CutRings<'_>> {
+        let order = self.family.n - 2;
+        let count = self.find_parents().then(|| self.cut_parents().count)?;
+        let rings = self.rings.as_mut().expect("it has an encoding");
+        rings.grow(order, self.pending[order].taken(count));
+        Some(CutRings { stamps: rings.parents_as_bytes().expect("its encoding is bytes"), cuts: &self.cuts[..count] })
     }
 
     /// Expands the tree until some parents of leaves are pending. Returns false when there are no more.

@@ -51,7 +51,7 @@ struct Walker<'a> {
 enum TallyShortcut {
     Count(Expander),
     /// The tallier applies the conditions, as it has the columns at hand. It makes foldings from their parents, the
-    /// semi-meanders of the order before, which is 3 times as fast for descents.
+    /// semi-meanders of the order before, which is up to 3 times as fast.
     Unsifted {
         piles: Expander,
         parents: Option<Expander>,
@@ -134,6 +134,15 @@ impl Chunk for Walker<'_> {
             }
             Some(TallyShortcut::Unsifted { piles, parents }) => (piles, parents),
         };
+
+        // Most parents have no open meander, and making their rings would cost more than it saves.
+        let has_children = self.listing.family.kind != Kind::OpenMeanders;
+        if has_children
+            && tallier.takes_rings()
+            && piles.each_cut_rings(&self.job.subtrees, |rings| tallier.add_rings(rings))
+        {
+            return Ok(true);
+        }
 
         // At the ends of a slice, a subtree may be a single pile, without the other children of its parent.
         for subtrees in self.job.subtrees.chunk_by(|left, right| (left.path.len() < n) == (right.path.len() < n)) {

@@ -2,6 +2,7 @@
 
 use super::columns::{BLOCK, Column, Values};
 use super::question::{KEY_WORDS, Key, Question, Row};
+use super::rings::{CutRings, RingQuestion};
 use super::sieve::Sieve;
 use crate::base::simd::{Backend, vectorised};
 use rustc_hash::FxHashMap;
@@ -27,6 +28,7 @@ pub(crate) struct Tallier<'a> {
     values: Box<Values>,
     counts: Counts,
     is_trusting: bool,
+    by_rings: Option<RingQuestion>,
 }
 
 impl<'a> Tallier<'a> {
@@ -38,7 +40,16 @@ impl<'a> Tallier<'a> {
             _ => Counts::Hashed(FxHashMap::default()),
         };
         let sieve = Sieve::new(question.conditions, question.kind, question.n, backend);
-        Self { question, sieve, keys: Box::new([[0; _]; _]), values: Box::new([0; _]), counts, is_trusting: false }
+        let by_rings = RingQuestion::of(question).filter(|_| matches!(counts, Counts::Spread(_)));
+        Self {
+            question,
+            sieve,
+            by_rings,
+            keys: Box::new([[0; _]; _]),
+            values: Box::new([0; _]),
+            counts,
+            is_trusting: false,
+        }
     }
 
     /// Counts those of the first `count` rows that meet the conditions.
@@ -59,6 +70,18 @@ impl<'a> Tallier<'a> {
     pub fn add_count(&mut self, piles: u32) {
         let Counts::Spread(counts) = &mut self.counts else { panic!("a plain count has one key") };
         counts[0][0] += piles;
+    }
+
+    /// Whether its question can be answered by `add_rings`.
+    pub fn takes_rings(&self) -> bool {
+        self.by_rings.is_some()
+    }
+
+    pub fn add_rings(&mut self, rings: CutRings) {
+        let (Some(question), Counts::Spread(counts)) = (&self.by_rings, &mut self.counts) else {
+            panic!("this question needs whole piles")
+        };
+        question.add(rings, counts, self.sieve.columns.backend);
     }
 
     /// As `add_piles`, for all the foldings that are children of these rows of order n - 1.

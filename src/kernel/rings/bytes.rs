@@ -83,6 +83,10 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
         );
     }
 
+    fn parents_as_bytes(&self) -> Option<&[u8]> {
+        Some(self.last_level().bytes())
+    }
+
     /// A parent's ring is never stored.
     fn write_fused(&mut self, parents: Parents, out: &mut Records) -> bool {
         let simd = self.simd;

@@ -31,6 +31,11 @@ pub(super) trait Rings: Send + Sync {
         false
     }
 
+    /// The level of order n - 1 as `CutRings` wants it, if these rings are of bytes.
+    fn parents_as_bytes(&self) -> Option<&[u8]> {
+        None
+    }
+
     /// For foldings: takes picks of order n - 2, and writes all n leaves of each. The first parent
     /// runs backwards or not as given, and after it they alternate.
     fn write_every_cut(&mut self, parents: &[Pick], backwards: bool, out: &mut [u8]);
