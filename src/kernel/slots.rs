@@ -83,6 +83,22 @@ impl<'a, const HALF: usize> Level<'a, HALF> {
     }
 }
 
+/// As a `Level` of 64-byte slots, with its length in its type. So its loads need no bounds check in another function either.
+#[derive(Clone, Copy)]
+pub(super) struct Picked<'a>(&'a [u8; REACH - 128]);
+
+impl<'a> Picked<'a> {
+    #[inline(always)]
+    pub fn of(bytes: &'a [u8]) -> Self {
+        Self(window(bytes, 0))
+    }
+
+    #[inline(always)]
+    pub fn cut<const N: usize>(self, pick: Pick) -> &'a [u8; N] {
+        window(self.0, pick.into())
+    }
+}
+
 /// How records lie in the output.
 #[derive(Clone, Copy)]
 pub(super) struct Spacing {

@@ -132,6 +132,22 @@ impl Wide for Avx512 {
     }
 
     #[inline(always)]
+    fn permute_lanes(self, source: &Lanes, indices: &Lanes) -> Lanes {
+        // SAFETY: `self` proves AVX-512 VBMI and VL, and the intrinsic touches registers only.
+        cast(unsafe { _mm256_permutexvar_epi8(cast(*indices), cast(*source)) })
+    }
+
+    #[inline(always)]
+    fn pick_bits(self, word: u64, places: &Lanes) -> u32 {
+        // SAFETY: `self` proves every feature that `enabled` names, and the intrinsics touch registers only.
+        unsafe {
+            let bytes =
+                _mm512_multishift_epi64_epi8(_mm512_zextsi256_si512(cast(*places)), _mm512_set1_epi64(word as i64));
+            _mm512_test_epi8_mask(bytes, cast([1u8; 64])) as u32
+        }
+    }
+
+    #[inline(always)]
     fn permute_two(self, [low, high]: [Vector; 2], indices: Vector) -> Vector {
         // SAFETY: `self` proves every feature that `enabled` names, and the intrinsics touch registers only.
         Vector(cast(unsafe { _mm512_permutex2var_epi8(cast(low.0), cast(indices.0), cast(high.0)) }))

@@ -1,5 +1,7 @@
 //! Operations on 64 bytes at once, which only some back ends have.
 
+use super::Lanes;
+
 /// A vector of 64 bytes, aligned so that loading one from a table is cheap.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -26,6 +28,12 @@ pub(crate) const COUNTING: [u8; 128] = {
 pub(crate) trait Wide: Copy {
     /// Byte i is `source[indices[i] % 64]`.
     fn permute(self, source: Vector, indices: Vector) -> Vector;
+
+    /// As `permute`, for 32 bytes.
+    fn permute_lanes(self, source: &Lanes, indices: &Lanes) -> Lanes;
+
+    /// Bit i is bit `places[i]` of the word.
+    fn pick_bits(self, word: u64, places: &Lanes) -> u32;
 
     /// As `permute`, from 128 bytes.
     fn permute_two(self, sources: [Vector; 2], indices: Vector) -> Vector;
@@ -84,6 +92,8 @@ impl Wide for Absent {
 
     never! {
         permute(Vector, Vector) -> Vector;
+        permute_lanes(&Lanes, &Lanes) -> Lanes;
+        pick_bits(u64, &Lanes) -> u32;
         permute_two([Vector; 2], Vector) -> Vector;
         places(u64, usize, bool) -> Vector;
         places_of_two([u32; 2], [bool; 2]) -> (Vector, usize);

@@ -2,8 +2,9 @@
 
 use super::loops::{Cuts, CutsByArch, Loop, in_rounds, new_pair};
 use super::opened::{Children, Opened, USUAL_CUTS, USUAL_LAST_CUTS};
+use super::shuffles::Shuffler;
 use super::turns::Turns;
-use crate::base::simd::{Simd, put, window};
+use crate::base::simd::{Simd, Wide, put, window};
 use crate::pile::{Family, MAX_ORDER, UpTo};
 
 /// Rows are passed on when they have this many bytes, which stay in the first-level cache.
@@ -109,6 +110,13 @@ impl<'a> Leaves<'a> {
             #[inline(always)]
             move |parent, rows| Opened::of(simd, parent).each_face(simd, all_cuts, rows),
         )
+    }
+
+    /// For either order: the rows of some of the children that a shuffler has listed.
+    pub fn add_shuffled(&mut self, simd: impl Simd, wide: impl Wide, shuffler: &mut Shuffler, is_backwards: &mut bool) {
+        let most = most_bytes(self.row_bytes) - self.end;
+        let room = &mut self.bytes[self.end + self.free_bytes..];
+        self.end += shuffler.write(simd, wide, self.row_bytes, is_backwards, most, room);
     }
 
     /// For an even order: the turns of some loops, forwards and backwards by turns.

@@ -15,6 +15,7 @@ mod leaves;
 mod loops;
 mod opened;
 mod pushes;
+mod shuffles;
 mod turns;
 
 use crate::base::records::{Records, SLACK};
@@ -24,6 +25,7 @@ use crate::pile::{Encoding, Family};
 use leaves::{Leaves, most_bytes};
 use loops::{Cuts, CutsByArch, Loop};
 use pushes::Pushes;
+use shuffles::Shuffler;
 use std::ops::Range;
 use turns::Turns;
 
@@ -131,6 +133,8 @@ struct Levels<S, const W: usize> {
     is_backwards: bool,
     all_cuts: CutsByArch,
     pushes: Box<Pushes>,
+    /// It takes the place of the last level, where the back end allows. It is made when it is first needed.
+    shuffler: Option<Box<Shuffler>>,
 }
 
 impl<S: Simd, const W: usize> Levels<S, W> {
@@ -144,6 +148,7 @@ impl<S: Simd, const W: usize> Levels<S, W> {
             is_backwards: false,
             all_cuts: [Cuts::NONE; _],
             pushes: Pushes::new(),
+            shuffler: None,
         }
     }
 
@@ -161,6 +166,9 @@ impl<S: Simd, const W: usize> Levels<S, W> {
             level.unvisited = 0..0;
         }
         self.turns.unvisited = 0..0;
+        if let Some(shuffler) = &mut self.shuffler {
+            shuffler.unwritten = 0..0;
+        }
         if self.n % 2 == 1 || self.depth + 1 < self.levels.len() {
             self.levels[self.depth].unvisited = 0..1;
             return;
@@ -216,7 +224,11 @@ impl<S: Simd, const W: usize> LoopWalk for Levels<S, W> {
         let last_depth = self.levels.len() - 1;
         while !leaves.has_enough() {
             let level = &mut self.levels[self.depth];
-            if !self.turns.unvisited.is_empty() {
+            if let (Some(wide), Some(shuffler)) = (simd.wide(), &mut self.shuffler)
+                && !shuffler.unwritten.is_empty()
+            {
+                leaves.add_shuffled(simd, wide, shuffler, &mut self.is_backwards);
+            } else if !self.turns.unvisited.is_empty() {
                 self.turns.unvisited.start += leaves.add_turns(simd, self.turns.unvisited(), &mut self.is_backwards);
             } else if level.unvisited.is_empty() {
                 let Some(depth) = self.depth.checked_sub(1) else { return };
@@ -224,6 +236,9 @@ impl<S: Simd, const W: usize> LoopWalk for Levels<S, W> {
             } else if self.depth == last_depth {
                 leaves.add_opened(simd, &level.unvisited()[0]);
                 level.unvisited.start += 1;
+            } else if let (Some(wide), LANES, true) = (simd.wide(), W, self.depth + 1 == last_depth) {
+                let shuffler = self.shuffler.get_or_insert_with(|| Shuffler::new(self.n));
+                level.unvisited.start += shuffler.list(simd, wide, level.unvisited());
             } else if self.depth + 1 == last_depth && is_odd {
                 level.unvisited.start += leaves.add_children(simd, level.unvisited(), &mut self.all_cuts);
             } else if self.depth + 1 == last_depth {

@@ -1,13 +1,14 @@
 //! Rings with one byte a stamp. A slot holds the pile, the appended stamp, and the pile again.
 
 use super::byte_blocks::Blocks;
-use super::fused::{FusedLayout, Parents};
-use super::{ParentRun, Rings, for_constant, write_each_cut};
+use super::fused::{FusedLayout, Parents, USUAL_LEAVES};
+use super::{ParentRun, Rings, write_each_cut};
 use crate::base::inlining::inlined;
 use crate::base::records::Records;
 use crate::base::simd::{LANES, Lanes, Simd, Wide, window};
+use crate::kernel::labels::cuts_in;
 use crate::kernel::picks::Pick;
-use crate::kernel::slots::{Level, Slots, Spacing, put, write_records};
+use crate::kernel::slots::{Level, Picked, Slots, Spacing, put, write_records};
 use crate::pile::{Encoding, Family};
 
 /// Rings of up to `HALF` stamps, copied `COPY` bytes at a time.
@@ -93,21 +94,21 @@ impl<S: Simd, const HALF: usize, const COPY: usize> Rings for ByteRings<S, HALF,
         let (Some(wide), LANES) = (simd.wide(), HALF) else { return false };
         let n = self.n;
         let level = self.slots.level(n - 2);
-        let layout = &*self.fused.get_or_insert_with(|| FusedLayout::new(n));
-        let appended = &self.appended[n - 2];
-        let most = parents.picks.len() * (n / 2 + 1) * n;
-        for_constant!(layout.usual, USUAL in [1, 2, 3, 4, 5] {
-            out.extend_up_to(most, |room| simd.enable(#[inline(always)] move || {
-                let leads = level.from(1);
-                let piles = level.from(HALF - (n - 1));
-                let appended = *window(appended, 0);
-                let ring_of = inlined(
-                    #[inline(always)]
-                    |parent| wide.join([with_stamp(leads.cut(parent), &appended), *piles.cut(parent)]),
-                );
-                layout.write::<USUAL>(simd, wide, parents, ring_of, room)
-            }))
-        } else return false);
+        let layout = &*self.fused.get_or_insert_with(|| FusedLayout::new(n, USUAL_LEAVES));
+        let appended = *window(&self.appended[n - 2], 0);
+        let [leads, piles, cut_sides] =
+            [level.from(1).bytes(), level.from(HALF - (n - 1)).bytes(), parents.cut_sides].map(Picked::of);
+        let ring_of = inlined(
+            #[inline(always)]
+            move |parent| wide.join([with_stamp(leads.cut(parent), &appended), *piles.cut(parent)]),
+        );
+        let cuts_of = inlined(
+            #[inline(always)]
+            move |parent, is_mirrored| cuts_in::<LANES>(simd, cut_sides.cut(parent), n, is_mirrored) as u32,
+        );
+        out.extend_up_to(parents.picks.len() * (n / 2 + 1) * n, |room| {
+            layout.write(simd, wide, (parents.picks, parents.direction), ring_of, cuts_of, room)
+        });
         true
     }
 

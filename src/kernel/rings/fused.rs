@@ -15,15 +15,15 @@
 //!
 //! This is 1.3 times as fast as listing the leaves at order 19, and 1.1 at order 30. Past order 32 it would gain nothing.
 
+use super::for_constant;
 use crate::base::inlining::inlined;
 use crate::base::simd::{LANES, Simd, Vector, Wide};
 use crate::kernel::Direction;
-use crate::kernel::labels::cuts_in;
 use crate::kernel::picks::{Pick, each_pair};
-use crate::kernel::slots::{Level, put};
+use crate::kernel::slots::put;
 
 /// So many leaves cover nearly every two parents of semi-meanders.
-const USUAL_LEAVES: usize = 10;
+pub(super) const USUAL_LEAVES: usize = 10;
 
 /// A batch of parents of leaves whose labels and cuts are never stored.
 #[derive(Clone, Copy)]
@@ -35,38 +35,55 @@ pub(in crate::kernel) struct Parents<'a> {
 }
 
 /// For records of `n` bytes that follow each other with no gap.
-pub(super) struct FusedLayout {
+pub(in crate::kernel) struct FusedLayout {
     n: usize,
     /// For each vector of output, the record that each byte belongs to, and its place there.
     vectors: Vec<[Vector; 2]>,
     /// How many of them are always written.
-    pub usual: usize,
+    usual: usize,
 }
 
 impl FusedLayout {
-    pub fn new(n: usize) -> Self {
+    /// Two parents seldom have more than `usual_leaves`, which is at most 14.
+    pub fn new(n: usize, usual_leaves: usize) -> Self {
         let vector = |start: usize| {
             let record_of = Vector::of(|at| (start + at) / n % 64);
             let places = Vector::of(|at| LANES - n + (start + at) % n);
             [record_of, places]
         };
-        let vectors = (0..(2 * n * n).max(USUAL_LEAVES * n)).step_by(64).map(vector).collect();
-        Self { n, vectors, usual: (USUAL_LEAVES * n).div_ceil(64) }
+        let vectors = (0..(2 * n * n).max(usual_leaves * n)).step_by(64).map(vector).collect();
+        Self { n, vectors, usual: (usual_leaves * n).div_ceil(64) }
     }
 
     /// Writes the leaves of some parents, and returns their bytes. `ring_of` must give a parent's ring twice, as in a slot.
+    /// `cuts_of` is told whether its set is wanted mirrored.
     #[inline(always)]
-    pub fn write<const USUAL: usize>(
+    pub fn write(
         &self,
         simd: impl Simd,
         wide: impl Wide,
-        Parents { picks, cut_sides, direction }: Parents,
+        (picks, direction): (&[Pick], Direction),
         ring_of: impl Fn(Pick) -> Vector,
+        cuts_of: impl Fn(Pick, bool) -> u32,
+        out: &mut [u8],
+    ) -> usize {
+        for_constant!(self.usual, USUAL in [1, 2, 3, 4, 5, 6, 7] {
+            simd.enable(#[inline(always)] move || self.write_with::<USUAL>(wide, picks, direction, ring_of, cuts_of, out))
+        } else unreachable!("14 leaves of 32 stamps fill 7 vectors"))
+    }
+
+    #[inline(always)]
+    fn write_with<const USUAL: usize>(
+        &self,
+        wide: impl Wide,
+        picks: &[Pick],
+        direction: Direction,
+        ring_of: impl Fn(Pick) -> Vector,
+        cuts_of: impl Fn(Pick, bool) -> u32,
         out: &mut [u8],
     ) -> usize {
         let n = self.n;
         let usual = self.vectors.as_chunks::<USUAL>().0[0];
-        let cut_sides = Level::<LANES>::of(cut_sides);
         let room = out.len();
         let mut rest = out;
         each_pair(
@@ -77,11 +94,9 @@ impl FusedLayout {
                 let first = pair[0];
                 let last = pair[pair.len() - 1];
                 let rings = [ring_of(first), ring_of(last)];
-                let cuts = [
-                    cuts_in::<LANES>(simd, cut_sides.cut(first), n, backwards[0]),
-                    if pair.len() == 2 { cuts_in::<LANES>(simd, cut_sides.cut(last), n, backwards[1]) } else { 0 },
-                ];
-                let (gaps, count) = wide.places_of_two([cuts[0] as u32, cuts[1] as u32], backwards);
+                let cuts =
+                    [cuts_of(first, backwards[0]), if pair.len() == 2 { cuts_of(last, backwards[1]) } else { 0 }];
+                let (gaps, count) = wide.places_of_two(cuts, backwards);
 
                 let vector = inlined(
                     #[inline(always)]

@@ -10,7 +10,7 @@ mod text;
 mod windows;
 
 pub(super) use bytes::ByteRings;
-pub(super) use fused::Parents;
+pub(super) use fused::{FusedLayout, Parents};
 
 use super::picks::Pick;
 use crate::base::records::Records;

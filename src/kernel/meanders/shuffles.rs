@@ -1,0 +1,310 @@
+//! The last loops and their leaves as permutes, on back ends that are `Wide`, and up to 32 stamps.
+//!
+//! Each free arch of a loop gets a *source*: the opened loop as its children number it, with the two new stamps in the
+//! last two lanes. A child is that source under a permutation, which depends only on the face and the gap. So a batch
+//! lists its children with a compress for each face, and then writes them in one flat loop.
+//!
+//! ```text
+//! opened loop   1 2 3 4        source of arch 3   1 2 3 6 .. 4 5        early cut at gap 3   1 2 3 4 5 6
+//! ```
+//!
+//! This is @@ times as fast as `opened` and `turns`, which mispredict about twice for each loop.
+
+use super::loops::Loop;
+use crate::base::inlining::{Each, inlined};
+use crate::base::simd::{LANES, Lanes, Simd, Vector, Wide, window};
+use crate::kernel::Direction;
+use crate::kernel::rings::FusedLayout;
+use crate::kernel::slots::{Spacing, put, write_records};
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+/// One child. The high byte is the number of its source, and the low one that of its permutation.
+type Child = u16;
+
+/// As many as a byte can number.
+const SOURCES: usize = 256;
+
+/// A free arch has two faces, which have at most half of the gaps each.
+const MOST_CHILDREN: usize = SOURCES * LANES;
+
+/// So many leaves cover nearly every two loops at an even order.
+const USUAL_TURNS: usize = 14;
+
+/// The lanes of a source that hold the new stamps.
+const NEW_STAMPS: [usize; 2] = [LANES - 2, LANES - 1];
+
+/// The first permutation of each sort of face. Its gaps are counted from the opened loop's start, and may go twice round.
+const EARLY: u16 = 0;
+const LATE: u16 = 64;
+const LAST_EARLY: u16 = 128;
+const LAST_LATE: u16 = 192;
+
+/// At an even order, a word for each source says which gaps lie beside a child's last arch. Its low half is for those
+/// before the cut, and its high half for those after. These bits are spare.
+const EARLY_TIP: usize = 30;
+const LATE_TIP: usize = 31;
+const ALWAYS: usize = 62;
+const NEVER: usize = 63;
+
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Row(Lanes);
+
+impl Row {
+    fn of(byte: impl Fn(usize) -> usize) -> Self {
+        Self(std::array::from_fn(|lane| byte(lane) as u8))
+    }
+}
+
+/// For the children of loops of `len` stamps.
+pub(super) struct Shuffler {
+    len: usize,
+    /// By arch: the new number of each stamp. 0 and 31 stand for the new stamps.
+    numberings: [Row; LANES],
+    /// By permutation: the lane of the source that each place of a child comes from.
+    rows: [Row; 256],
+    turns: Option<Box<TurnTables>>,
+    sources: [Row; SOURCES],
+    gap_words: [u64; SOURCES],
+    children: [Child; MOST_CHILDREN + 16],
+    pub unwritten: Range<usize>,
+}
+
+/// For an even order, by permutation.
+struct TurnTables {
+    /// As `rows`, twice in a row as in a slot.
+    rings: [Vector; 256],
+    /// The bit of the word that each gap of a child comes from, and the same mirrored.
+    gap_bits: [[Row; 2]; 256],
+    layout: FusedLayout,
+}
+
+/// The lane of the source that a place of a child comes from.
+fn lane_of(len: usize, permutation: usize, place: usize) -> usize {
+    let face = permutation as u16 & LAST_LATE;
+    let gap = permutation % 64 % len;
+    match face {
+        LAST_EARLY if place < len => (gap + place) % len,
+        LAST_EARLY => NEW_STAMPS[place % 2],
+        LAST_LATE if (1..=len).contains(&place) => (gap + place - 1) % len,
+        LAST_LATE => NEW_STAMPS[place % 2],
+        _ if place < gap => place,
+        _ if place < gap + 2 => NEW_STAMPS[(place - gap) ^ usize::from(face == LATE)],
+        _ => place - 2,
+    }
+}
+
+/// As `lane_of`, for the bit of a source's word. `TurnsWriter` gives the reasons.
+fn bit_of(len: usize, permutation: usize, place: usize) -> usize {
+    let face = permutation as u16 & LAST_LATE;
+    let gap = permutation % 64 % len;
+    match face {
+        _ if place >= len + 2 => NEVER,
+        LAST_EARLY if place == len + 1 => ALWAYS,
+        LAST_EARLY if gap + place < len => gap + place,
+        LAST_LATE if place == 0 => ALWAYS,
+        LAST_LATE if gap + place > len => gap + place - len - 1,
+        LAST_EARLY | LAST_LATE => NEVER,
+        _ if place <= gap => place,
+        EARLY if place == gap + 1 => EARLY_TIP,
+        _ if place == gap + 1 => LATE_TIP,
+        _ => LANES + place - 2,
+    }
+}
+
+/// The word of an arch other than the last. `gaps` are the loop's own, and `after_start` follows the arch's first stamp.
+#[inline(always)]
+fn gap_word(gaps: u64, arch: usize, after_start: usize) -> u64 {
+    let if_above = u64::from(arch.is_multiple_of(2)).wrapping_neg();
+    let after_arch = u64::MAX << (after_start % LANES);
+    let tips = gaps >> (after_start.wrapping_sub(1) % LANES) & 3 & if_above;
+    gaps & !(after_arch & if_above) | tips << EARLY_TIP | (gaps & (after_arch | !if_above)) << LANES
+}
+
+impl Shuffler {
+    /// For an order from 3 to 32.
+    pub fn new(n: usize) -> Box<Self> {
+        let len = (n - 1) & !1;
+        let numbering = |arch: usize| {
+            Row::of(|stamp| match stamp {
+                0 => arch + 1,
+                31 => arch + 2,
+                _ => stamp + if stamp > arch { 2 } else { 0 },
+            })
+        };
+        let turns = || TurnTables {
+            rings: std::array::from_fn(|nth| Vector::of(|lane| lane_of(len, nth, (lane + (n - 1) * LANES) % n))),
+            gap_bits: std::array::from_fn(|nth| {
+                [0, LANES - 1].map(|flip| Row::of(|lane| bit_of(len, nth, lane ^ flip)))
+            }),
+            layout: FusedLayout::new(n, USUAL_TURNS),
+        };
+        Box::new(Self {
+            len,
+            numberings: std::array::from_fn(numbering),
+            rows: std::array::from_fn(|nth| Row::of(|place| lane_of(len, nth, place))),
+            turns: n.is_multiple_of(2).then(|| Box::new(turns())),
+            sources: [Row([0; _]); _],
+            gap_words: [0; _],
+            children: [0; _],
+            unwritten: 0..0,
+        })
+    }
+
+    /// Lists the children of the first few loops, in the order of `Pushes::list`. Returns how many loops that was.
+    pub fn list<const W: usize>(&mut self, simd: impl Simd, wide: impl Wide, loops: &[Loop<W>]) -> usize {
+        if self.turns.is_some() {
+            simd.enable(
+                #[inline(always)]
+                move || self.list_with::<W, true>(simd, wide, loops),
+            )
+        } else {
+            simd.enable(
+                #[inline(always)]
+                move || self.list_with::<W, false>(simd, wide, loops),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn list_with<const W: usize, const HAS_TURNS: bool>(
+        &mut self,
+        simd: impl Simd,
+        wide: impl Wide,
+        loops: &[Loop<W>],
+    ) -> usize {
+        let len = self.len % LANES;
+        let all_gaps = (1 << len) - 1;
+        let mut late_children = [([0; 16], 0); LANES];
+        let mut sources = 0;
+        let mut count = 0;
+        let mut taken = 0;
+        while taken < loops.len() && sources + len <= SOURCES {
+            let parent = &loops[taken];
+            let faces_after = inlined(
+                #[inline(always)]
+                |arch: usize, place: usize| {
+                    let labels: &Lanes = window(parent.sides[arch % 2].from(place + 1), 0);
+                    [labels[0], labels[(len - 1) % LANES]].each(
+                        #[inline(always)]
+                        |label| simd.equal_among(labels, label, all_gaps),
+                    )
+                },
+            );
+            let last_place = parent.place_of(simd, 0, len);
+            let [last_early, last_late] = faces_after(0, last_place);
+            let gaps = u64::from(last_early | last_late);
+            let opened = with_new_stamps(window(parent.stamps.from(last_place + 1), 0));
+
+            let free_arches = parent.first_free_arch..len;
+            for arch in free_arches.clone() {
+                let place = parent.place_of(simd, 0, arch);
+                let after_start = select_unpredictable(place > last_place, place, place + len) - last_place;
+                let first = (sources << 8 | after_start) as Child;
+                let [early, late] = faces_after(arch, place);
+                // The knot is the last early gap and the first late one.
+                count = self.add(count, listed(wide, early, first + EARLY)) - 1;
+                late_children[arch % LANES] = listed(wide, late & late.wrapping_sub(1), first + LATE);
+                self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[arch % LANES].0, &opened));
+                if HAS_TURNS {
+                    self.gap_words[sources % SOURCES] = gap_word(gaps, arch, after_start);
+                }
+                sources += 1;
+            }
+
+            count = self.add(count, listed(wide, last_early, (sources << 8) as Child + LAST_EARLY));
+            count = self.add(count, listed(wide, last_late, (sources << 8) as Child + LAST_LATE));
+            self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[len].0, &opened));
+            if HAS_TURNS {
+                self.gap_words[sources % SOURCES] = gaps | 1 << ALWAYS;
+            }
+            sources += 1;
+
+            for arch in free_arches.rev() {
+                count = self.add(count, late_children[arch % LANES]);
+            }
+            taken += 1;
+        }
+        self.unwritten = 0..count;
+        taken
+    }
+
+    /// Returns the new count.
+    #[inline(always)]
+    fn add(&mut self, count: usize, (children, more): ([Child; 16], usize)) -> usize {
+        self.children[count % MOST_CHILDREN..][..16].copy_from_slice(&children);
+        count + more
+    }
+
+    /// Writes the rows of some unwritten children, which surely fit `most` bytes. Returns their bytes.
+    pub fn write(
+        &mut self,
+        simd: impl Simd,
+        wide: impl Wide,
+        spacing: usize,
+        is_backwards: &mut bool,
+        most: usize,
+        out: &mut [u8],
+    ) -> usize {
+        let most_each = if self.turns.is_some() { spacing * spacing } else { spacing };
+        let children = &self.children[self.unwritten.clone()];
+        let children = &children[..children.len().min(most / most_each)];
+        self.unwritten.start += children.len();
+        let Self { sources, rows, gap_words, .. } = &*self;
+        let numbers = |child: Child| (usize::from(child >> 8), usize::from(child as u8));
+
+        let Some(turns) = self.turns.as_deref() else {
+            simd.enable(
+                #[inline(always)]
+                move || {
+                    write_records(
+                        out,
+                        Spacing { record_bytes: spacing, room: LANES },
+                        children,
+                        #[inline(always)]
+                        |_, child, room| {
+                            let (source, permutation) = numbers(child);
+                            put(room, 0, wide.permute_lanes(&sources[source].0, &rows[permutation].0));
+                        },
+                    )
+                },
+            );
+            return children.len() * spacing;
+        };
+
+        let direction = if *is_backwards { Direction::BackwardsFirst } else { Direction::ForwardsFirst };
+        *is_backwards ^= children.len() % 2 == 1;
+        let ring_of = inlined(
+            #[inline(always)]
+            move |child: Child| {
+                let (source, permutation) = numbers(child);
+                wide.permute(wide.join([sources[source].0; 2]), turns.rings[permutation])
+            },
+        );
+        let cuts_of = inlined(
+            #[inline(always)]
+            move |child: Child, is_mirrored: bool| {
+                let (source, permutation) = numbers(child);
+                wide.pick_bits(gap_words[source], &turns.gap_bits[permutation][usize::from(is_mirrored)].0)
+            },
+        );
+        turns.layout.write(simd, wide, (children, direction), ring_of, cuts_of, out)
+    }
+}
+
+/// The children of one face, from its set of gaps, and their number.
+#[inline(always)]
+fn listed(wide: impl Wide, gaps: u32, first: Child) -> ([Child; 16], usize) {
+    (wide.widen(wide.places(gaps.into(), LANES, false), first), gaps.count_ones() as usize)
+}
+
+#[inline(always)]
+fn with_new_stamps(opened: &Lanes) -> Lanes {
+    let mut stamps = *opened;
+    for lane in 0..LANES {
+        stamps[lane] =
+            stamps[lane] & if lane < NEW_STAMPS[0] { 0xFF } else { 0 } | if lane == NEW_STAMPS[1] { 31 } else { 0 };
+    }
+    stamps
+}
