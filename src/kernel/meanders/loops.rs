@@ -185,13 +185,13 @@ impl<const W: usize> Loop<W> {
         for _ in 0..skipped {
             set &= set - 1;
         }
-        self.push_arch(simd, Push::new(0, arch, cuts, past_early.is_some(), set), grown);
+        self.push_arch(simd, &Push::new(0, arch, cuts, past_early.is_some(), set), grown);
         true
     }
 
     /// The child is turned to start after the gap, so that its new stamps come last.
     #[inline(always)]
-    pub fn push_arch(&self, simd: impl Simd, push: Push, child: &mut Self) {
+    pub fn push_arch(&self, simd: impl Simd, push: &Push, child: &mut Self) {
         let len = self.len;
         let gap = push.gap();
         let arch = usize::from(push.arch);
@@ -237,20 +237,20 @@ impl Push {
     }
 
     #[inline(always)]
-    pub fn gap(self) -> usize {
+    pub fn gap(&self) -> usize {
         self.gap as usize % 64
     }
 
     /// Counted from the gap that is cut: the first gap of the part that the push takes off its face.
     #[inline(always)]
-    pub fn first_parted(self, len: usize) -> usize {
+    pub fn first_parted(&self, len: usize) -> usize {
         let after_start = usize::from(self.after_start);
         std::hint::select_unpredictable(after_start > self.gap(), after_start, after_start + len) - self.gap()
     }
 
     /// A gap of the face on the other side of the arch.
     #[inline(always)]
-    pub fn gap_of_other_face(self) -> usize {
+    pub fn gap_of_other_face(&self) -> usize {
         usize::from(self.after_start) - usize::from(!self.is_late)
     }
 }

@@ -198,7 +198,7 @@ impl<S: Simd, const W: usize> Levels<S, W> {
         simd.enable(
             #[inline(always)]
             move || {
-                for (&push, child) in pushes.iter().zip(children) {
+                for (push, child) in pushes.iter().zip(children) {
                     parents[usize::from(push.parent)].push_arch(simd, push, child);
                 }
             },

@@ -25,8 +25,10 @@ type Child = u16;
 /// As many as a byte can number.
 const SOURCES: usize = 256;
 
-/// A free arch has two faces, which have at most half of the gaps each.
-const MOST_CHILDREN: usize = SOURCES * LANES;
+const FACES: usize = 2 * SOURCES;
+
+/// A face has at most half of the gaps.
+const MOST_CHILDREN: usize = FACES * LANES / 2;
 
 /// So many leaves cover nearly every two loops at an even order.
 const USUAL_TURNS: usize = 14;
@@ -57,6 +59,17 @@ impl Row {
     }
 }
 
+/// The cuts on one side of a free arch.
+#[derive(Clone, Copy)]
+struct Face {
+    /// Counted from the gap after the arch's first stamp.
+    gaps: u32,
+    /// The child for bit 0.
+    first: Child,
+    /// So many of the last gaps are no cuts.
+    left_out: u16,
+}
+
 /// For the children of loops of `len` stamps.
 pub(super) struct Shuffler {
     len: usize,
@@ -67,6 +80,7 @@ pub(super) struct Shuffler {
     turns: Option<Box<TurnTables>>,
     sources: [Row; SOURCES],
     gap_words: [u64; SOURCES],
+    faces: [Face; FACES],
     children: [Child; MOST_CHILDREN + 16],
     pub unwritten: Range<usize>,
 }
@@ -147,6 +161,7 @@ impl Shuffler {
             turns: n.is_multiple_of(2).then(|| Box::new(turns())),
             sources: [Row([0; _]); _],
             gap_words: [0; _],
+            faces: [Face { gaps: 0, first: 0, left_out: 0 }; _],
             children: [0; _],
             unwritten: 0..0,
         })
@@ -176,9 +191,7 @@ impl Shuffler {
     ) -> usize {
         let len = self.len % LANES;
         let all_gaps = (1 << len) - 1;
-        let mut late_children = [([0; 16], 0); LANES];
         let mut sources = 0;
-        let mut count = 0;
         let mut taken = 0;
         while taken < loops.len() && sources + len <= SOURCES {
             let parent = &loops[taken];
@@ -186,7 +199,7 @@ impl Shuffler {
                 #[inline(always)]
                 |arch: usize, place: usize| {
                     let labels: &Lanes = window(parent.sides[arch % 2].from(place + 1), 0);
-                    [labels[0], labels[(len - 1) % LANES]].each(
+                    [labels[0], labels[len.wrapping_sub(1) % LANES]].each(
                         #[inline(always)]
                         |label| simd.equal_among(labels, label, all_gaps),
                     )
@@ -197,44 +210,48 @@ impl Shuffler {
             let gaps = u64::from(last_early | last_late);
             let opened = with_new_stamps(window(parent.stamps.from(last_place + 1), 0));
 
-            let free_arches = parent.first_free_arch..len;
-            for arch in free_arches.clone() {
+            // The loop's faces fill their stretch from both ends.
+            let end = sources + len + 1 - parent.first_free_arch;
+            let mut early_at = 2 * sources;
+            let mut late_at = 2 * end - 1;
+            for arch in parent.first_free_arch..len {
                 let place = parent.place_of(simd, 0, arch);
                 let after_start = select_unpredictable(place > last_place, place, place + len) - last_place;
                 let first = (sources << 8 | after_start) as Child;
                 let [early, late] = faces_after(arch, place);
                 // The knot is the last early gap and the first late one.
-                count = self.add(count, listed(wide, early, first + EARLY)) - 1;
-                late_children[arch % LANES] = listed(wide, late & late.wrapping_sub(1), first + LATE);
+                self.faces[early_at % FACES] = Face { gaps: early, first: first + EARLY, left_out: 1 };
+                self.faces[late_at % FACES] =
+                    Face { gaps: late & late.wrapping_sub(1), first: first + LATE, left_out: 0 };
                 self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[arch % LANES].0, &opened));
                 if HAS_TURNS {
                     self.gap_words[sources % SOURCES] = gap_word(gaps, arch, after_start);
                 }
                 sources += 1;
+                early_at += 1;
+                late_at -= 1;
             }
 
-            count = self.add(count, listed(wide, last_early, (sources << 8) as Child + LAST_EARLY));
-            count = self.add(count, listed(wide, last_late, (sources << 8) as Child + LAST_LATE));
+            let first = (sources << 8) as Child;
+            self.faces[early_at % FACES] = Face { gaps: last_early, first: first + LAST_EARLY, left_out: 0 };
+            self.faces[late_at % FACES] = Face { gaps: last_late, first: first + LAST_LATE, left_out: 0 };
             self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[len].0, &opened));
             if HAS_TURNS {
                 self.gap_words[sources % SOURCES] = gaps | 1 << ALWAYS;
             }
             sources += 1;
-
-            for arch in free_arches.rev() {
-                count = self.add(count, late_children[arch % LANES]);
-            }
             taken += 1;
+        }
+
+        // In a loop of their own, the compresses need not wait for the compares.
+        let mut count = 0;
+        for face in &self.faces[..2 * sources] {
+            let children = wide.widen(wide.places(face.gaps.into(), LANES, false), face.first);
+            self.children[count % MOST_CHILDREN..][..16].copy_from_slice(&children);
+            count += face.gaps.count_ones() as usize - usize::from(face.left_out);
         }
         self.unwritten = 0..count;
         taken
-    }
-
-    /// Returns the new count.
-    #[inline(always)]
-    fn add(&mut self, count: usize, (children, more): ([Child; 16], usize)) -> usize {
-        self.children[count % MOST_CHILDREN..][..16].copy_from_slice(&children);
-        count + more
     }
 
     /// Writes the rows of some unwritten children, which surely fit `most` bytes. Returns their bytes.
@@ -291,12 +308,6 @@ impl Shuffler {
         );
         turns.layout.write(simd, wide, (children, direction), ring_of, cuts_of, out)
     }
-}
-
-/// The children of one face, from its set of gaps, and their number.
-#[inline(always)]
-fn listed(wide: impl Wide, gaps: u32, first: Child) -> ([Child; 16], usize) {
-    (wide.widen(wide.places(gaps.into(), LANES, false), first), gaps.count_ones() as usize)
 }
 
 #[inline(always)]
