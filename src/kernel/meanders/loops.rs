@@ -4,6 +4,7 @@
 //! place g, and carries the label of the face that it touches on either side.
 
 use crate::base::simd::{Simd, bits_equal, put, window};
+use crate::kernel::first_gaps;
 use crate::kernel::labels::{from_lane, relabel};
 use crate::pile::MAX_ORDER;
 
@@ -185,14 +186,14 @@ impl<const W: usize> Loop<W> {
         for _ in 0..skipped {
             set &= set - 1;
         }
-        self.push_arch(simd, &Push::new(0, arch, cuts, past_early.is_some(), set), grown);
+        self.push_arch(simd, self.len, &Push::new(0, arch, cuts, past_early.is_some(), set), grown);
         true
     }
 
-    /// The child is turned to start after the gap, so that its new stamps come last.
+    /// The child is turned to start after the gap, so that its new stamps come last. `len` is its own, which
+    /// a whole level shares.
     #[inline(always)]
-    pub fn push_arch(&self, simd: impl Simd, push: &Push, child: &mut Self) {
-        let len = self.len;
+    pub fn push_arch(&self, simd: impl Simd, len: usize, push: &Push, child: &mut Self) {
         let gap = push.gap();
         let arch = usize::from(push.arch);
         let new_label = len as u8;
@@ -210,7 +211,7 @@ impl<const W: usize> Loop<W> {
         child.sides[arch % 2].set(&labels, len, [new_label, other_face]);
 
         child.len = len + 2;
-        child.all_gaps = self.all_gaps << 2 | 0b11;
+        child.all_gaps = first_gaps(len + 2);
         child.first_free_arch = arch + 1;
     }
 }

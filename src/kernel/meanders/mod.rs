@@ -195,11 +195,12 @@ impl<S: Simd, const W: usize> Levels<S, W> {
         }
         next_level.unvisited = 0..pushes.len();
         let children = &mut next_level.loops[..];
+        let len = 2 * self.depth + 2;
         simd.enable(
             #[inline(always)]
             move || {
                 for (push, child) in pushes.iter().zip(children) {
-                    parents[usize::from(push.parent)].push_arch(simd, push, child);
+                    parents[usize::from(push.parent)].push_arch(simd, len, push, child);
                 }
             },
         );

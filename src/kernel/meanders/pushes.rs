@@ -5,7 +5,7 @@ use crate::base::simd::Simd;
 use crate::pile::MAX_ORDER;
 
 /// A batch takes loops until it has this many children, which stay in the first-level cache.
-const BATCH: usize = 48;
+const BATCH: usize = 64;
 
 /// A batch, and then the children of one more loop. Being a power of two, it lets a mask stand in for a bounds check.
 const MOST_PUSHES: usize = 2 * MAX_ORDER * MAX_ORDER;
