@@ -10,11 +10,12 @@ const BATCH: usize = 64;
 /// A batch, and then the children of one more loop. Being a power of two, it lets a mask stand in for a bounds check.
 const MOST_PUSHES: usize = 2 * MAX_ORDER * MAX_ORDER;
 
-/// The cuts of a face that are listed in one round.
-const USUAL_CUTS: usize = 4;
+/// The cuts of a face that are listed in one round, and those of a face beside the last arch.
+const USUAL_CUTS: usize = 2;
+const USUAL_LAST_CUTS: usize = 4;
 
 pub(super) struct Pushes {
-    list: [Push; MOST_PUSHES + USUAL_CUTS],
+    list: [Push; MOST_PUSHES + USUAL_LAST_CUTS],
     count: usize,
 }
 
@@ -43,14 +44,14 @@ impl Pushes {
                         let second_place = parent.place_of(simd, 0, arch + 1);
                         let cuts = parent.faces_beside(simd, 0, arch, place).without_knot(second_place);
                         all_cuts[arch % MAX_ORDER] = cuts;
-                        count = self.add_face(count, taken, arch, cuts, false);
+                        count = self.add_face::<USUAL_CUTS>(count, taken, arch, cuts, false);
                         place = second_place;
                     }
                     let last_cuts = parent.faces_beside(simd, 0, 0, place);
-                    count = self.add_face(count, taken, parent.len, last_cuts, false);
-                    count = self.add_face(count, taken, parent.len, last_cuts, true);
+                    count = self.add_face::<USUAL_LAST_CUTS>(count, taken, parent.len, last_cuts, false);
+                    count = self.add_face::<USUAL_LAST_CUTS>(count, taken, parent.len, last_cuts, true);
                     for arch in (parent.first_free_arch..parent.len).rev() {
-                        count = self.add_face(count, taken, arch, all_cuts[arch % MAX_ORDER], true);
+                        count = self.add_face::<USUAL_CUTS>(count, taken, arch, all_cuts[arch % MAX_ORDER], true);
                     }
                     taken += 1;
                 }
@@ -62,13 +63,20 @@ impl Pushes {
 
     /// Returns the new count.
     #[inline(always)]
-    fn add_face(&mut self, count: usize, parent: usize, arch: usize, cuts: Cuts, is_late: bool) -> usize {
+    fn add_face<const USUAL: usize>(
+        &mut self,
+        count: usize,
+        parent: usize,
+        arch: usize,
+        cuts: Cuts,
+        is_late: bool,
+    ) -> usize {
         let set = if is_late { cuts.late } else { cuts.early };
-        in_rounds::<USUAL_CUTS>(
+        in_rounds::<USUAL>(
             set,
             #[inline(always)]
             |earlier, rests| {
-                for (&rest, push) in rests.iter().zip(&mut self.list[(count + earlier) % MOST_PUSHES..][..USUAL_CUTS]) {
+                for (&rest, push) in rests.iter().zip(&mut self.list[(count + earlier) % MOST_PUSHES..][..USUAL]) {
                     *push = Push::new(parent, arch, cuts, is_late, rest);
                 }
             },

@@ -59,17 +59,6 @@ impl Row {
     }
 }
 
-/// The cuts on one side of a free arch.
-#[derive(Clone, Copy)]
-struct Face {
-    /// Counted from the gap after the arch's first stamp.
-    gaps: u32,
-    /// The child for bit 0.
-    first: Child,
-    /// So many of the last gaps are no cuts.
-    left_out: u16,
-}
-
 /// For the children of loops of `len` stamps.
 pub(super) struct Shuffler {
     len: usize,
@@ -80,8 +69,10 @@ pub(super) struct Shuffler {
     turns: Option<Box<TurnTables>>,
     sources: [Row; SOURCES],
     gap_words: [u64; SOURCES],
-    faces: [Face; FACES],
-    children: [Child; MOST_CHILDREN + 16],
+    /// By face: its cuts, counted from the gap after the arch's first stamp, and the child for bit 0.
+    face_cuts: [u32; FACES],
+    face_firsts: [Child; FACES],
+    children: [Child; MOST_CHILDREN + LANES],
     pub unwritten: Range<usize>,
 }
 
@@ -161,7 +152,8 @@ impl Shuffler {
             turns: n.is_multiple_of(2).then(|| Box::new(turns())),
             sources: [Row([0; _]); _],
             gap_words: [0; _],
-            faces: [Face { gaps: 0, first: 0, left_out: 0 }; _],
+            face_cuts: [0; _],
+            face_firsts: [0; _],
             children: [0; _],
             unwritten: 0..0,
         })
@@ -220,9 +212,8 @@ impl Shuffler {
                 let first = (sources << 8 | after_start) as Child;
                 let [early, late] = faces_after(arch, place);
                 // The knot is the last early gap and the first late one.
-                self.faces[early_at % FACES] = Face { gaps: early, first: first + EARLY, left_out: 1 };
-                self.faces[late_at % FACES] =
-                    Face { gaps: late & late.wrapping_sub(1), first: first + LATE, left_out: 0 };
+                self.set_face(early_at, early ^ (1u32 << 31).wrapping_shr(early.leading_zeros()), first + EARLY);
+                self.set_face(late_at, late & late.wrapping_sub(1), first + LATE);
                 self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[arch % LANES].0, &opened));
                 if HAS_TURNS {
                     self.gap_words[sources % SOURCES] = gap_word(gaps, arch, after_start);
@@ -233,8 +224,8 @@ impl Shuffler {
             }
 
             let first = (sources << 8) as Child;
-            self.faces[early_at % FACES] = Face { gaps: last_early, first: first + LAST_EARLY, left_out: 0 };
-            self.faces[late_at % FACES] = Face { gaps: last_late, first: first + LAST_LATE, left_out: 0 };
+            self.set_face(early_at, last_early, first + LAST_EARLY);
+            self.set_face(late_at, last_late, first + LAST_LATE);
             self.sources[sources % SOURCES] = Row(wide.permute_lanes(&self.numberings[len].0, &opened));
             if HAS_TURNS {
                 self.gap_words[sources % SOURCES] = gaps | 1 << ALWAYS;
@@ -243,15 +234,31 @@ impl Shuffler {
             taken += 1;
         }
 
-        // In a loop of their own, the compresses need not wait for the compares.
+        self.list_cuts(wide, sources);
+        taken
+    }
+
+    #[inline(always)]
+    fn set_face(&mut self, face: usize, cuts: u32, first: Child) {
+        self.face_cuts[face % FACES] = cuts;
+        self.face_firsts[face % FACES] = first;
+    }
+
+    /// Lists the children of so many pairs of faces. In a loop of their own, the compresses need not wait for the compares.
+    #[inline(always)]
+    fn list_cuts(&mut self, wide: impl Wide, pairs: usize) {
         let mut count = 0;
-        for face in &self.faces[..2 * sources] {
-            let children = wide.widen(wide.places(face.gaps.into(), LANES, false), face.first);
-            self.children[count % MOST_CHILDREN..][..16].copy_from_slice(&children);
-            count += face.gaps.count_ones() as usize - usize::from(face.left_out);
+        for (cuts, firsts) in self.face_cuts.as_chunks::<2>().0[..pairs].iter().zip(self.face_firsts.as_chunks::<2>().0)
+        {
+            let both = u64::from(cuts[0]) | u64::from(cuts[1]) << LANES;
+            let gaps = wide.places(both, 2 * LANES, false);
+            let bases = [firsts[0], firsts[1].wrapping_sub(LANES as Child)];
+            for (child, &gap) in self.children[count % MOST_CHILDREN..][..LANES].iter_mut().zip(&gaps.0) {
+                *child = Child::from(gap).wrapping_add(if gap < LANES as u8 { bases[0] } else { bases[1] });
+            }
+            count += both.count_ones() as usize;
         }
         self.unwritten = 0..count;
-        taken
     }
 
     /// Writes the rows of some unwritten children, which surely fit `most` bytes. Returns their bytes.
