@@ -239,7 +239,9 @@ impl Source for &Listing {
         let walk =
             |(walker, state): &mut (Walker, S), job, mut claimed, (walked, result): &mut (Option<Walked<T>>, R)| {
                 work(state, walker.at(job, limit), &mut claimed, result)?;
-                *walked = Some(Walked { job: std::mem::take(&mut walker.job), given: walker.given, claimed });
+                // Only a limit can make it be done again. Else it is freed here, and not by the thread that takes all results.
+                let job = if limit < u64::MAX { std::mem::take(&mut walker.job) } else { Job::default() };
+                *walked = Some(Walked { job, given: walker.given, claimed });
                 Ok(())
             };
 

@@ -74,18 +74,10 @@ impl Caller<'_, '_> {
             self.jobs.send(number).expect("the workshop outlives its caller");
             // Short work starts no more tasks than it can use.
             if self.outcomes.len() > 1 {
-                self.start_task();
+                self.workshop.call_for_help(self.scope);
             }
         }
         None
-    }
-
-    /// Starts one more task, unless every thread but the caller has one.
-    fn start_task(&self) {
-        let workshop = self.workshop;
-        if let Some(bench) = workshop.idle_bench() {
-            self.scope.spawn(move |_| workshop.empty_the_queue(bench));
-        }
     }
 
     fn oldest_outcome(&mut self) -> Result<()> {

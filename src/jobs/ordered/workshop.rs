@@ -3,6 +3,8 @@
 use crate::base::error::{Error, Result};
 use crate::base::sys::Mutex;
 use crossbeam_channel::{Receiver, Sender};
+use rayon::Scope;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 /// Does the job of some number, on the bench of some number.
 pub(super) type DoJob<'a> = &'a (dyn Fn(u64, usize) -> Result<()> + Sync);
@@ -19,14 +21,38 @@ pub(super) struct Workshop<'a> {
     results: Sender<Finished>,
     /// The one that was used last is taken first, so short work makes few states.
     idle_benches: Mutex<Vec<usize>>,
+    /// The tasks that have been started, and have not begun yet.
+    waking: AtomicUsize,
 }
 
 impl<'a> Workshop<'a> {
     pub fn new(do_job: DoJob<'a>, jobs: Receiver<u64>, results: Sender<Finished>, idle_benches: Vec<usize>) -> Self {
-        Self { do_job, jobs, results, idle_benches: Mutex::new(idle_benches) }
+        Self { do_job, jobs, results, idle_benches: Mutex::new(idle_benches), waking: AtomicUsize::new(0) }
     }
 
-    pub fn idle_bench(&self) -> Option<usize> {
+    /// For the caller, after it has sent a job. Waking a thread costs more than all else that it does for a job. So
+    /// while one is on its way, it leaves the waking of others to that one.
+    pub fn call_for_help(&'a self, scope: &Scope<'a>) {
+        if self.waking.load(SeqCst) == 0 {
+            self.start_task(scope);
+        }
+    }
+
+    /// Starts one more task, unless every thread but the caller has one.
+    fn start_task(&'a self, scope: &Scope<'a>) {
+        let Some(bench) = self.idle_bench() else { return };
+        self.waking.fetch_add(1, SeqCst);
+        scope.spawn(move |scope| {
+            self.waking.fetch_sub(1, SeqCst);
+            // One of the jobs is its own.
+            for _ in 1..self.jobs.len().min(3) {
+                self.start_task(scope);
+            }
+            self.empty_the_queue(bench);
+        });
+    }
+
+    fn idle_bench(&self) -> Option<usize> {
         self.idle_benches.lock().pop()
     }
 
@@ -35,7 +61,7 @@ impl<'a> Workshop<'a> {
     }
 
     /// The body of a rayon task.
-    pub fn empty_the_queue(&self, mut bench: usize) {
+    fn empty_the_queue(&self, mut bench: usize) {
         loop {
             while let Ok(number) = self.jobs.try_recv() {
                 self.perform_and_send(number, bench);
