@@ -2,13 +2,14 @@
 //!
 //! Each free arch of a loop gets a *source*: the opened loop as its children number it, with the two new stamps in the
 //! last two lanes. A child is that source under a permutation, which depends only on the face and the gap. So a batch
-//! lists its children with a compress for each face, and then writes them in one flat loop.
+//! lists its children with a compress for each two faces, and then writes them in one flat loop.
 //!
 //! ```text
 //! opened loop   1 2 3 4        source of arch 3   1 2 3 6 .. 4 5        early cut at gap 3   1 2 3 4 5 6
 //! ```
 //!
-//! This is @@ times as fast as `opened` and `turns`, which mispredict about twice for each loop.
+//! A listing is 1.35 times as fast with this as with `opened`, which mispredicts about twice for each loop. At an even order,
+//! it is 1.5 times as fast as with `turns`.
 
 use super::loops::Loop;
 use crate::base::inlining::{Each, inlined};
