@@ -142,7 +142,7 @@ impl Check {
                     let verdict =
                         format!("{system}: not a closed meander, but a system of {} loops\n", system.loops().len());
                     printed = std::mem::replace(&mut printed, Ok(())).and_then(|()| out.write_all(verdict.as_bytes()));
-                    refused.add(1, || place.clone());
+                    refused.add(1, || fault.to_string());
                     seen += 1;
                 } else {
                     messages::say(format_args!("error: {fault}{}", messages::advice(fault)));

@@ -89,10 +89,6 @@ impl Draw {
         let format = path.map_or(PictureFormat::Svg, PictureFormat::for_path);
         ensure!(self.width.is_none() || format == PictureFormat::Png, "--width is for a .png file");
         let is_a_page = format == PictureFormat::Html;
-        ensure!(
-            !is_a_page || !(self.dots || self.bare || self.mono || self.columns.is_some()),
-            "a page of HTML shows one pile at a time, as arches or a river; --dots, --bare, --mono and --columns do not apply"
-        );
 
         let kind = self.file.as_ref().map(|word| word.to_string_lossy().parse::<Kind>());
         let subject = match (kind, self.n) {
@@ -102,6 +98,10 @@ impl Draw {
         };
         let Some(path) = path else { return Ok(output::print(self.picture(subject, runtime)?.to_string())?) };
         if is_a_page && !matches!(subject, Subject::Systems(_)) {
+            ensure!(
+                !(self.dots || self.bare || self.mono || self.columns.is_some()),
+                "a page of HTML shows one pile at a time, as arches or a river; --dots, --bare, --mono and --columns do not apply"
+            );
             return Ok(self.page(subject, runtime)?.save(path, self.force)?);
         }
         let picture = self.picture(subject, runtime)?;
