@@ -321,9 +321,7 @@ impl Shuffler {
 #[inline(always)]
 fn with_new_stamps(opened: &Lanes) -> Lanes {
     let mut stamps = *opened;
-    for lane in 0..LANES {
-        stamps[lane] =
-            stamps[lane] & if lane < NEW_STAMPS[0] { 0xFF } else { 0 } | if lane == NEW_STAMPS[1] { 31 } else { 0 };
-    }
+    stamps[NEW_STAMPS[0]] = 0;
+    stamps[NEW_STAMPS[1]] = 31;
     stamps
 }
