@@ -19,7 +19,9 @@ Drawn: TypeAlias = Listing | list[Sequence[int]]
 class Picture:
     """Arch diagrams. A notebook shows it, and `str` gives its SVG. `stampfold.draw` makes one."""
 
-    def __init__(self, piles: Drawn | str, columns: int | None, closed: bool, style: tuple[bool, bool, bool, bool]) -> None:
+    def __init__(
+        self, piles: Drawn | str, columns: int | None, closed: bool, style: tuple[bool, bool, bool, bool]
+    ) -> None:
         self._arguments = piles, columns, closed, style
         if isinstance(piles, Listing):
             picture = _native.Picture.of_listing(piles._engine(runner()), columns, runner(1))

@@ -156,7 +156,7 @@ class Piles(Sequence[Pile]):
     def __bool__(self) -> bool:
         return self[:1].size > 0
 
-    @overload  # type: ignore[override]
+    @overload
     def __getitem__(self, index: NDArray[Any]) -> Rows: ...  # type: ignore[overload-overlap]
     @overload
     def __getitem__(self, index: SupportsIndex) -> Pile: ...
@@ -306,7 +306,7 @@ class Piles(Sequence[Pile]):
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> Any:
         """Where a pile lies, from 0. In a whole listing, this is its rank.
 
-        For an array or a list of piles, it gives an array. That is of `int64`, or of Python's integers if one needs more.
+        For an array or a list of piles, it gives an array: of `int64`, or of Python's integers if one needs more.
 
         >>> piles = sf.Listing("foldings", 4)
         >>> piles.index((3, 4, 1, 2)), piles.index(piles[[7, 2]]).tolist()
@@ -324,7 +324,8 @@ class Piles(Sequence[Pile]):
         raise ValueError(f"{pile!r} is not in {self!r}")
 
     def _indices_of(self, piles: Any) -> list[int]:
-        return [self._index_of_one(pile) for pile in (piles if (rows := rows_of_frame(piles)) is None else rows)]
+        rows = rows_of_frame(piles)
+        return [self._index_of_one(pile) for pile in (piles if rows is None else rows)]
 
     def sample(
         self,

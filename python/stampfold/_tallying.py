@@ -6,7 +6,18 @@ from collections.abc import Iterable
 from typing import SupportsIndex
 
 from . import _native
-from ._arguments import Path, PileLike, Progress, Threads, conditions_of, names_of, running, several, text_of_arches, whole
+from ._arguments import (
+    Path,
+    PileLike,
+    Progress,
+    Threads,
+    conditions_of,
+    names_of,
+    running,
+    several,
+    text_of_arches,
+    whole,
+)
 from ._counting import order_of_systems, orders_of
 from ._dataset import Dataset
 from ._listing import Listing

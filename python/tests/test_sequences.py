@@ -264,3 +264,28 @@ def test_a_loop_over_a_whole_file_checks_its_checksum():
         file.write(second + first)
     with pytest.raises(ValueError, match="checksum"):
         sum(map(len, sf.open("swapped.fold").batches()))
+
+
+@pytest.mark.parametrize(
+    "piles",
+    [sf.Listing("foldings", 30), sf.Listing("closed-meanders", 20)[1000:9000], sf.Listing("semi-meanders", 60)[:500]],
+    ids=repr,
+)
+def test_arrays_of_indices_and_of_piles(piles):
+    indices = np.random.default_rng(1).integers(-piles.size, piles.size, 200)
+    rows = piles[indices]
+    assert list(map(tuple, rows.tolist())) == [piles[index] for index in indices]
+    assert np.array_equal(piles[indices.tolist()], rows) and piles[[]].shape == (0, piles.n)
+    assert np.array_equal(piles.index(rows), indices % piles.size)
+    assert piles.index(piles[[9, 5]].tolist(), 5).tolist() == [9, 5]
+    with pytest.raises(IndexError):
+        piles[[0, piles.size]]
+    with pytest.raises(TypeError, match="mask"):
+        piles[np.array([True, False])]
+    with pytest.raises(ValueError, match="not in"):
+        piles.index(piles[[9, 5]], 6)
+
+
+def test_indices_past_64_bits():
+    piles = sf.Listing("foldings", 39)
+    assert piles.index(piles[[2**64 + 1, 3]]).tolist() == [2**64 + 1, 3]

@@ -125,3 +125,23 @@ fn what_is_out_of_range_or_reach_is_refused() {
     }
     assert_eq!(scratch.names(""), [""; 0]);
 }
+
+#[test]
+fn many_ranks_at_once_give_what_each_does_alone() {
+    // At order 40 the ranks are near the start, so each thread fills a little table of its own.
+    for (kind, n, end) in
+        [(Kind::Foldings, 20, 2_050_228_360), (Kind::ClosedMeanders, 18, 933_458), (Kind::SemiMeanders, 40, 1 << 30)]
+    {
+        let ranks: Vec<u128> = (0..700).map(|nth| nth * 2_654_435_761 % end).chain([end - 1]).collect();
+        let mut ranker = Ranker::new(kind, n).unwrap();
+        let expected: Vec<Pile> = ranks.iter().map(|&rank| ranker.unrank(rank).unwrap()).collect();
+        let options = Options::default();
+        assert_eq!(with_threads(7, || ranker.unrank_all(&ranks, &Options::default())).unwrap(), expected);
+        if n < 40 {
+            let shared = Ranker::new(kind, n).unwrap().fill(&options).unwrap();
+            assert_eq!(shared.rank_all(&expected, &options).unwrap(), ranks);
+            let past_the_end = shared.unrank_all(&[&ranks[..], &[end + 1, end]].concat(), &options);
+            assert!(past_the_end.unwrap_err().to_string().contains(&(end + 1).to_string()));
+        }
+    }
+}

@@ -254,3 +254,29 @@ fn a_stopped_tally_goes_on() {
     assert!(runs >= 3 && scratch.names("work").is_empty());
     assert_eq!(found.unwrap(), piles.tally(&by, &Options::default()).unwrap());
 }
+
+/// GenR makes every pile, so it takes the long way.
+#[test]
+fn statistics_of_the_ring_are_counted_from_parents_as_from_piles() {
+    for (kind, up_to) in open_families().into_iter().filter(|&(kind, _)| kind != Kind::Meanders) {
+        for n in [2, 3, 4, 5, 8, 9, 31, 32, 33, 63, 64] {
+            let whole = listing(kind, n, up_to);
+            // A slice starts and ends among the children of one parent.
+            let piles = match n {
+                ..=9 => whole,
+                _ if up_to.is_none() && kind != Kind::OpenMeanders => whole.starting_at(100_001).unwrap().limit(3001),
+                _ => continue,
+            };
+            for by in ["descents", "peaks", "winding", "peaks,descents", "descents,winding"] {
+                if kind == Kind::Foldings && by.contains("winding") {
+                    continue;
+                }
+                let by: Vec<Statistic> = by.split(',').map(|name| name.parse().unwrap()).collect();
+                let expected = piles.tally(&by, &Options::default().with_algorithm(Algorithm::GenR)).unwrap();
+                for kernel in kernels() {
+                    assert_eq!(piles.tally(&by, &Options::default().with_kernel(kernel)).unwrap(), expected, "{piles}");
+                }
+            }
+        }
+    }
+}
