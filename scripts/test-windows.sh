@@ -44,7 +44,7 @@ C
 skipped=()
 if ! $FULL_RUN; then
     for module in closed_meanders counting definitions families genr listings meanders random_access sequences source \
-        tallies triangles; do
+        systems tallies triangles; do
         skipped+=(--skip "$module::")
     done
     # Starting a program takes wine a tenth of a second, and this starts a thousand.

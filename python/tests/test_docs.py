@@ -16,7 +16,9 @@ def test_docstrings():
     assert sum(result.failed for result in results) == 0 and sum(result.attempted for result in results) > 30
 
 
-@pytest.mark.parametrize(("name", "least"), [("docs/python.md", 16), ("docs/systems.md", 3), ("docs/tutorial.md", 4), ("README.md", 4)])
+@pytest.mark.parametrize(
+    ("name", "least"), [("docs/python.md", 16), ("docs/systems.md", 3), ("docs/tutorial.md", 4), ("README.md", 4)]
+)
 def test_the_manual(name, least):
     page = (Path(__file__).parents[2] / name).read_text(encoding="utf-8").replace("```", "")
     result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(page, {}, name, None, 0))

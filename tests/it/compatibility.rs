@@ -146,3 +146,17 @@ fn a_search_is_resumed_at_its_frontier() {
     assert!(outcome.stderr.contains("resuming") && outcome.stdout == scratch.ok(count), "{outcome:?}");
     assert!(scratch.ok("status search").contains("complete      true"));
 }
+
+/// The folders are of runs that were stopped.
+#[test]
+fn sweeps_for_systems_are_resumed_and_a_seed_keeps_its_systems() {
+    let scratch = fixtures("release-4");
+    for (command, folder) in
+        [("terms A008828 --to 8", "meandric-systems"), ("terms A046726 --to 16", "semi-meander-systems")]
+    {
+        assert!(scratch.ok(&format!("status {folder} --verify")).contains("complete      false"));
+        let outcome = scratch.feed(&format!("{command} --work-dir {folder}"), "");
+        assert!(outcome.stderr.contains("resuming") && outcome.stdout == scratch.ok(command), "{outcome:?}");
+    }
+    assert_eq!(scratch.ok("sample meandric-systems 24 --count 5 --seed 1").as_bytes(), scratch.read("systems.txt"));
+}

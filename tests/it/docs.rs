@@ -5,6 +5,7 @@ use crate::support::*;
 const README: &str = include_str!("../../README.md");
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 const STATISTICS: &str = include_str!("../../docs/statistics.md");
+const SYSTEMS: &str = include_str!("../../docs/systems.md");
 const RECIPES: &str = include_str!("../../docs/recipes.md");
 
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
@@ -33,7 +34,10 @@ fn check_transcripts(scratch: &Scratch, page: &str) -> usize {
 #[test]
 fn the_transcripts_are_what_the_command_prints() {
     let scratch = Scratch::new();
-    assert_eq!([README, TUTORIAL, STATISTICS, RECIPES].map(|page| check_transcripts(&scratch, page)), [4, 12, 4, 7]);
+    assert_eq!(
+        [README, TUTORIAL, STATISTICS, RECIPES, SYSTEMS].map(|page| check_transcripts(&scratch, page)),
+        [4, 12, 4, 7, 5]
+    );
     assert_eq!(scratch.read("leaflets.svg"), include_bytes!("../../docs/tutorial.svg"));
 }
 

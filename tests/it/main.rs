@@ -61,6 +61,7 @@ mod stops;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod supervisor;
 mod support;
+mod systems;
 mod tallies;
 mod threads;
 mod triangles;
