@@ -6,6 +6,7 @@ The sides of each ratio run in turns, and each side's time is its median. A row 
 
 import argparse
 import os
+import random
 import shlex
 import statistics
 import subprocess
@@ -27,6 +28,7 @@ SECTIONS = [
     "tables",
     "searches",
     "chains",
+    "samples",
     "counting",
     "triangles",
     "shards",
@@ -69,6 +71,11 @@ for rows in sf.Listing(kind, n)[:limit].batches(order="F", threads=2):
     counts += np.bincount(np.concatenate(values), minlength=len(counts))
 print(*counts[counts > 0], sep="\\n")
 """
+RANDOM_ACCESS = [
+    "sample foldings 30 --count 1e6 --seed 1 --format bytes",
+    "sample closed-meanders 30 --count 3e5 --seed 1 --format bytes",
+    "unrank foldings 30 $(cat ranks.txt)",
+]
 # NumPy tallies this many, and its time is scaled up.
 NUMPY_PILES = 50_000_000
 
@@ -152,6 +159,15 @@ class Comparison:
         output(self.ours("generate foldings 13 -o F13.txt --force"))
         output(self.ours("sample semi-meanders 24 --count 20000 --seed 1 > S24.txt && cat F17.fold > /dev/null"))
 
+    def write_ranks(self) -> None:
+        ranks = random.Random(1).sample(range(self.count("foldings 30")), 5000)
+        Path("ranks.txt").write_text(" ".join(map(str, ranks)))
+
+    def samples(self) -> None:
+        self.write_ranks()
+        for work in RANDOM_ACCESS:
+            self.compare(f"`{work}`", shell(self.ours(work)), "one thread", shell(self.ours(work, threads=1)))
+
     def files(self) -> None:
         self.make_inputs()
         for work, peer in [
@@ -174,6 +190,7 @@ class Comparison:
         if not self.args.release:
             return
         self.make_inputs()
+        self.write_ranks()
         for work in [
             "list semi-meanders 19 --format bytes",
             "list foldings 19 --format bytes",
@@ -186,6 +203,9 @@ class Comparison:
             "list foldings 17 --format moves",
             *(f"list meanders {n} --limit 1e8 --format bytes" for n in (21, 22, 31)),
             *(f"list meanders 21 --format {style}" for style in ("text", "moves")),
+            "list meanders 21 --format bytes",
+            "tally semi-meanders 20 --by descents",
+            *RANDOM_ACCESS,
             "count semi-meanders 22 --method enumerate",
             "cat F17.fold",
             "cat F17.fold --format bytes",
@@ -254,6 +274,8 @@ class Comparison:
     def triangles(self) -> None:
         for by in ("children", "winding"):
             self.slower_by(f"tally semi-meanders 42 --by {by}", "count semi-meanders 42")
+        self.slower_by("tally meandric-systems 40 --by loops", "count closed-meanders 40")
+        self.slower_by("tally semi-meander-systems 40 --by loops", "count semi-meanders 40")
 
     def slower_by(self, work: str, simpler: str) -> None:
         ours, base = self.medians(shell(self.ours(work)), shell(self.ours(simpler)))
