@@ -24,6 +24,8 @@ pub(super) struct Numbers {
     indices: RangeInclusive<usize>,
     /// If the one number is the size of a family.
     pub family: Option<Family>,
+    /// If it is that of some systems.
+    systems: Option<SystemKind>,
 }
 
 /// The terms at hand, and the numbers that are still to be reported.
@@ -37,11 +39,11 @@ struct Ledger<'a> {
 
 impl Numbers {
     pub fn of_family(family: Family) -> Self {
-        Self { formula: formula::of_family(family), indices: family.n..=family.n, family: Some(family) }
+        Self { formula: formula::of_family(family), indices: family.n..=family.n, family: Some(family), systems: None }
     }
 
     pub fn of_systems(kind: SystemKind, crossings: usize) -> Self {
-        Self { formula: formula::of_systems(kind), indices: crossings..=crossings, family: None }
+        Self { formula: formula::of_systems(kind), indices: crossings..=crossings, family: None, systems: Some(kind) }
     }
 
     pub fn of_sequence(sequence: Sequence, formula: Formula, to: usize) -> Result<Self> {
@@ -53,7 +55,7 @@ impl Numbers {
                 "{sequence}({to}) is beyond reach: it needs more than {MAX_ORDER} stamps"
             )));
         }
-        Ok(Self { formula, indices: sequence.offset()..=to, family: None })
+        Ok(Self { formula, indices: sequence.offset()..=to, family: None, systems: None })
     }
 
     pub fn run(
@@ -142,6 +144,9 @@ impl Numbers {
     }
 
     fn enumerate(&self, ledger: &mut Ledger, settings: &CountSettings, options: &Options) -> Result<()> {
+        if let Some(kind) = self.systems {
+            return Err(kind.refuse_enumeration());
+        }
         let missing = self.missing(&ledger.known);
         // No formula mixes a triangle with other terms.
         if let Some(&Term { base: base @ Base::Entries(triangle), index: last }) = missing.iter().max() {

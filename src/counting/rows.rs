@@ -78,7 +78,7 @@ impl Rows {
             ));
         }
         if let (Triangle::Loops(kind), Method::Enumerate) = (self.triangle, settings.method) {
-            return Err(Error::Invalid(format!("{kind} have no listing, so they cannot be enumerated")));
+            return Err(kind.refuse_enumeration());
         }
         Ok(Problem::of_triangle(self.triangle, self.rows))
     }

@@ -23,6 +23,10 @@ impl SystemKind {
         }
     }
 
+    pub(crate) fn refuse_enumeration(self) -> Error {
+        Error::Invalid(format!("{self} have no listing, so they cannot be enumerated"))
+    }
+
     pub(crate) fn check_crossings(self, crossings: usize, most: usize) -> Result<()> {
         if !(1..=most).contains(&crossings) {
             return Err(Error::Invalid(format!("the crossings must be from 1 to {most}, not {crossings}")));

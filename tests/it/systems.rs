@@ -219,6 +219,7 @@ fn what_systems_lack_is_refused_by_name() {
         ("tally meandric-systems 8 --by loops --where avoids=21", "only by loops"),
         ("tally meandric-systems 8 --by loops --limit 3", "have none"),
         ("tally meandric-systems 8 --by loops --method enumerate", "cannot be enumerated"),
+        ("count meandric-systems 8 --method enumerate", "cannot be enumerated"),
         ("tally meandric-systems 54 --by loops", "stops at meandric systems to 52 crossings"),
         ("terms A046726 --to 59", "stops at semi-meander systems to 58 crossings"),
         ("terms A008828 --to 0", "starts at row 1"),
