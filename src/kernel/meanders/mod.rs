@@ -14,6 +14,7 @@
 mod leaves;
 mod loops;
 mod opened;
+mod permutations;
 mod pushes;
 mod shuffles;
 mod turns;
