@@ -95,7 +95,7 @@ fn the_shipped_rows_start_as_published_and_pass_their_checks() {
     let a000682 = include_str!("../../docs/terms/b000682.txt");
     for (row, entries) in (1..).zip(&semi) {
         assert_eq!((entries.len(), entries.iter().sum()), (row, catalan(row as u128)));
-        assert_eq!(a000682.lines().nth(row).unwrap(), format!("{} {}", row + 1, entries[row - 1]));
+        assert_eq!(a000682.lines().nth(row - 1).unwrap(), format!("{row} {}", entries[row - 1]));
     }
 }
 
