@@ -33,11 +33,10 @@ def test_a_tally_is_a_dict_that_cannot_be_changed():
     assert (copy, copy.by, type(copy)) == (tally, ("descents",), sf.Tally)
 
 
-def test_index_says_that_it_takes_one_pile():
+def test_index_takes_several_piles():
     piles = sf.Listing("foldings", 4)
     for several in np.asarray(piles[:2]), list(piles[:2]):
-        with pytest.raises(ValueError, match="takes one pile"):
-            piles.index(several)
+        assert piles.index(several).tolist() == [0, 1]
 
 
 def test_a_picture_pickles():
