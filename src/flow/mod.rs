@@ -11,6 +11,7 @@
 //! than 64 stamps take the same way, one at a time, and are measured by the definitions.
 
 mod array;
+mod cells;
 mod form;
 mod measuring;
 mod output;

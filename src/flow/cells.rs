@@ -1,0 +1,171 @@
+//! The text that follows each pile of a block in a table.
+//!
+//! It is made for the whole block at once, in loops that the compiler vectorises. For that, it is cut into **fragments**
+//! of up to eight bytes, each of which is one number.
+//!
+//! ```text
+//! fragment    1           2
+//! pile 0      ,MVVMMVM    V,3      the lowest byte is the first
+//! pile 1      ,VVVMMVM    M,12
+//! ```
+
+use crate::base::simd::put;
+use crate::statistics::{BLOCK, Values};
+
+const FRAGMENT_BYTES: usize = size_of::<u64>();
+const BYTE_ONES: u64 = 0x0101_0101_0101_0101;
+
+/// One fragment of each pile.
+#[repr(align(64))]
+struct Fragments {
+    texts: [u64; BLOCK],
+    lengths: [u64; BLOCK],
+}
+
+#[derive(Default)]
+pub(super) struct Cells {
+    /// It may be longer than `used`.
+    fragments: Vec<Fragments>,
+    used: usize,
+    /// The bytes that the last fragment has to spare, even for the pile whose text is the longest.
+    spare_bytes: usize,
+}
+
+impl Cells {
+    pub fn clear(&mut self) {
+        self.used = 0;
+        self.spare_bytes = 0;
+    }
+
+    /// No pile's text is longer.
+    pub fn most_bytes(&self) -> usize {
+        self.used * FRAGMENT_BYTES - self.spare_bytes
+    }
+
+    #[inline(always)]
+    pub fn add_mark(&mut self, mark: u8) {
+        self.add(
+            1,
+            #[inline(always)]
+            |_| (mark.into(), 1),
+        );
+    }
+
+    /// No value may be greater than `most`.
+    #[inline(always)]
+    pub fn add_numbers(&mut self, values: &Values, most: u64) {
+        assert!(most < 10_000, "no statistic of a pile of 64 stamps has five digits");
+        self.add_digit::<1000>(values, most);
+        self.add_digit::<100>(values, most);
+        self.add_digit::<10>(values, most);
+        self.add_digit::<1>(values, most);
+    }
+
+    #[inline(always)]
+    fn add_digit<const UNIT: u16>(&mut self, values: &Values, most: u64) {
+        if UNIT > 1 && most < UNIT.into() {
+            return;
+        }
+        self.add(
+            1,
+            #[inline(always)]
+            |pile| {
+                let value = values[pile] as u16;
+                let length = u64::from(UNIT == 1 || value >= UNIT);
+                (u64::from(u16::from(b'0') + value / UNIT % 10) & length.wrapping_neg(), length)
+            },
+        );
+    }
+
+    /// Each value has a bit for each of its letters, with the first in the highest: 0 for M, and 1 for V.
+    #[inline(always)]
+    pub fn add_words(&mut self, values: &Values, letters: usize) {
+        let mut left = letters;
+        while left > 0 {
+            let taken = left.min(if self.spare_bytes == 0 { FRAGMENT_BYTES } else { self.spare_bytes });
+            let kept_bytes = u64::MAX >> (64 - 8 * taken);
+            self.add(
+                taken,
+                #[inline(always)]
+                |pile| {
+                    // Copy j of these eight bits is shifted by 9j, which puts its bit 7 - j at the top of byte j.
+                    let eight = values[pile] << (64 - left) >> 56;
+                    let valleys = eight.wrapping_mul(0x8040_2010_0804_0201) >> 7 & BYTE_ONES;
+                    let text = u64::from(b'M') * BYTE_ONES + u64::from(b'V' - b'M') * valleys;
+                    (text & kept_bytes, taken as u64)
+                },
+            );
+            left -= taken;
+        }
+    }
+
+    /// `text_of` gives a pile's next bytes and their number, which is at most `most_bytes`. That must be 1, or fit.
+    #[inline(always)]
+    fn add(&mut self, most_bytes: usize, text_of: impl Fn(usize) -> (u64, u64)) {
+        if self.spare_bytes > 0 {
+            self.fragments[self.used - 1].extend(text_of);
+        } else {
+            if self.used == self.fragments.len() {
+                self.fragments.push(Fragments { texts: [0; _], lengths: [0; _] });
+            }
+            self.fragments[self.used].set(text_of);
+            self.used += 1;
+            self.spare_bytes = FRAGMENT_BYTES;
+        }
+        self.spare_bytes -= most_bytes;
+    }
+
+    /// Writes the first `count` of some padded lines, each with its text in place of its line feed, and returns their length.
+    #[inline(always)]
+    pub fn write_behind(&self, lines: &[u8], line_bytes: usize, count: usize, room: &mut [u8]) -> usize {
+        let fragments = &self.fragments[..self.used];
+        // The usual sizes are constants, so that they need no loops.
+        match (line_bytes, fragments.len()) {
+            (..=64, 1) => join(lines, line_bytes, 64, &fragments[..1], count, room),
+            (..=64, 2) => join(lines, line_bytes, 64, &fragments[..2], count, room),
+            (..=64, 3) => join(lines, line_bytes, 64, &fragments[..3], count, room),
+            (..=64, 4) => join(lines, line_bytes, 64, &fragments[..4], count, room),
+            _ => join(lines, line_bytes, line_bytes, fragments, count, room),
+        }
+    }
+}
+
+impl Fragments {
+    #[inline(always)]
+    fn set(&mut self, text_of: impl Fn(usize) -> (u64, u64)) {
+        for pile in 0..BLOCK {
+            (self.texts[pile], self.lengths[pile]) = text_of(pile);
+        }
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, text_of: impl Fn(usize) -> (u64, u64)) {
+        for pile in 0..BLOCK {
+            let (text, length) = text_of(pile);
+            self.texts[pile] |= text << (8 * self.lengths[pile]);
+            self.lengths[pile] += length;
+        }
+    }
+}
+
+/// It copies `copied` bytes of each line. Each store may go past its text, and is written over by the next.
+#[inline(always)]
+fn join(
+    lines: &[u8],
+    line_bytes: usize,
+    copied: usize,
+    fragments: &[Fragments],
+    count: usize,
+    room: &mut [u8],
+) -> usize {
+    let mut len = 0;
+    for pile in 0..count.min(BLOCK) {
+        room[len..][..copied].copy_from_slice(&lines[pile * line_bytes..][..copied]);
+        len += line_bytes - 1;
+        for fragments in fragments {
+            put(room, len, fragments.texts[pile].to_le_bytes());
+            len += fragments.lengths[pile] as usize;
+        }
+    }
+    len
+}
