@@ -4,6 +4,7 @@ use super::Listing;
 use crate::base::error::Result;
 use crate::base::records::{Records, SLACK};
 use crate::flow::{Chunk, Demand, Pedigree, Rows, Source, Visit};
+use crate::forest::Subtree;
 use crate::jobs::{Expander, Job, Options};
 use crate::pile::{Encoding, Family, Kind};
 use crate::statistics::{BLOCK, Question, Tallier};
@@ -98,12 +99,10 @@ impl<'a> Walker<'a> {
 impl Chunk for Walker<'_> {
     fn each_rows(&mut self, visit: Visit) -> Result<()> {
         let n = self.listing.family.n;
-        self.piles.expand(&self.job.subtrees, &mut self.rows, |rows| {
-            let count = ((rows.len() / n) as u64).min(self.wanted - self.given);
+        expand_in_blocks(&mut self.piles, &self.job.subtrees, n, &mut self.rows, |rows, count| {
+            let count = (count as u64).min(self.wanted - self.given);
             self.given += count;
-            let visited = Rows::visit_own(rows.padded(), count as usize, n, visit);
-            rows.clear();
-            visited
+            Rows::visit_own(rows, count as usize, n, visit)
         })
     }
 
@@ -150,25 +149,38 @@ impl Chunk for Walker<'_> {
                 Some(parents) if subtrees[0].path.len() < n => (parents, n - 1),
                 _ => (&mut *piles, n),
             };
-            let mut add = |rows: &mut Records, count| {
+            expand_in_blocks(expander, subtrees, row_bytes, &mut self.rows, |rows, count| {
                 if row_bytes < n {
-                    tallier.add_children(rows.padded(), count)
+                    tallier.add_children(rows, count)
                 } else {
-                    tallier.add_piles(rows.padded(), count)
-                }
-                rows.remove_first(count * row_bytes);
-            };
-            expander.expand(subtrees, &mut self.rows, |rows| {
-                if rows.len() >= BLOCKS_AT_ONCE * BLOCK * row_bytes {
-                    add(rows, rows.len() / row_bytes / BLOCK * BLOCK);
+                    tallier.add_piles(rows, count)
                 }
                 monitor.check()
             })?;
-            let left = self.rows.len() / row_bytes;
-            add(&mut self.rows, left);
         }
         Ok(true)
     }
+}
+
+/// Passes on the padded rows of some subtrees, and their number. A short block of columns costs as much as a whole one,
+/// so only the last is short.
+fn expand_in_blocks(
+    expander: &mut Expander,
+    subtrees: &[Subtree],
+    row_bytes: usize,
+    rows: &mut Records,
+    mut visit: impl FnMut(&[u8], usize) -> Result<()>,
+) -> Result<()> {
+    rows.clear();
+    expander.expand(subtrees, rows, |rows| {
+        if rows.len() >= BLOCKS_AT_ONCE * BLOCK * row_bytes {
+            let count = rows.len() / row_bytes / BLOCK * BLOCK;
+            visit(rows.padded(), count)?;
+            rows.remove_first(count * row_bytes);
+        }
+        Ok(())
+    })?;
+    visit(rows.padded(), rows.len() / row_bytes)
 }
 
 impl Listing {
