@@ -17,7 +17,7 @@ mod unpacking;
 use crate::base::records::Records;
 use crate::base::simd::{Backend, Simd, Vector, with_simd};
 use crate::pile::Encoding;
-use text::Pairs;
+use text::{Pairs, WideSpeller};
 use unpacking::WideUnpacker;
 
 /// Rows of this many bytes stay in the first-level cache from one pass to the next.
@@ -27,6 +27,7 @@ pub(crate) struct Codec {
     backend: Backend,
     n: usize,
     pairs: Option<Box<Pairs>>,
+    speller: Option<Box<WideSpeller>>,
     unpacker: WideUnpacker,
     stamp_places: Vec<Vector>,
 }
@@ -48,7 +49,14 @@ use for_width;
 
 impl Codec {
     pub fn new(n: usize, backend: Backend) -> Self {
-        Self { backend, n, pairs: None, unpacker: WideUnpacker::new(n), stamp_places: permutations::stamp_places(n) }
+        Self {
+            backend,
+            n,
+            pairs: None,
+            speller: None,
+            unpacker: WideUnpacker::new(n),
+            stamp_places: permutations::stamp_places(n),
+        }
     }
 
     pub fn n(&self) -> usize {
@@ -64,7 +72,10 @@ impl Codec {
             Encoding::Text => {
                 let lines = out.extend(count * record_bytes);
                 with_simd!(self.backend, simd => match (simd.wide(), simd.shuffles()) {
-                    (Some(wide), _) => simd.enable(#[inline(always)] move || text::write_wide(wide, n, rows, count, lines)),
+                    (Some(wide), _) => {
+                        let speller = self.speller.get_or_insert_with(|| WideSpeller::new(n));
+                        simd.enable(#[inline(always)] move || speller.write(wide, rows, count, lines))
+                    }
                     (None, Some(shuffles)) => {
                         simd.enable(#[inline(always)] move || text::write_by_eights(simd, shuffles, n, rows, count, lines))
                     }

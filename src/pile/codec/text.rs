@@ -130,32 +130,61 @@ pub(super) fn write_by_eights(
 const CELLS: usize = 21;
 
 /// Each stamp gets a cell of two digits and a space. A first digit of 0 is left blank, and squeezed out.
-#[inline(always)]
-pub(super) fn write_wide(wide: impl Wide, n: usize, rows: &[u8], count: usize, out: &mut [u8]) {
-    // A permute takes its indices modulo 64.
-    let stamp = |at: usize| if at == 0 { 64 } else { at };
-    let tens = Vector::of(|at| if stamp(at) < 10 { 0 } else { usize::from(b'0') + stamp(at) / 10 });
-    let ones = Vector::of(|at| usize::from(b'0') + stamp(at) % 10);
-    let cell_of = Vector::of(|at| at / 3);
-    let endings = |stamps: usize, last: u8| {
-        let ending = |at: usize| if at + 1 == 3 * stamps { last } else { b' ' * u8::from(at < 3 * stamps) };
-        (Vector::of(|at| ending(at).into()), 0x4924_9249_2492_4924 | u64::MAX << (3 * stamps))
-    };
-    let whole = (n - 1) / CELLS;
-    let line_bytes = Encoding::Text.record_bytes(n);
-    let inner = endings(CELLS, b' ');
-    let last = endings(n - whole * CELLS, b'\n');
-    for nth in 0..count {
-        let row = &rows[nth * n..][..128];
-        let line = &mut out[nth * line_bytes..][..256];
-        let mut at = 0;
-        for piece in 0..=whole.min(3) {
-            let stamps = wide.permute(Vector(*window(row, piece * CELLS)), cell_of);
-            let (ending, is_ending) = if piece < whole { inner } else { last };
-            let digits = wide.blend(wide.permute(tens, stamps), wide.permute(ones, stamps), 0x2492_4924_9249_2492);
-            let (text, len) = wide.squeeze(wide.blend(digits, ending, is_ending));
-            put(line, at, text.0);
-            at += len;
+pub(super) struct WideSpeller {
+    n: usize,
+    /// By stamp. A permute takes its indices modulo 64.
+    tens: Vector,
+    ones: Vector,
+    cell_of: Vector,
+    /// What stands after the digits, and where: in a whole vector, and in the last of a line.
+    inner: (Vector, u64),
+    last: (Vector, u64),
+}
+
+impl WideSpeller {
+    pub fn new(n: usize) -> Box<Self> {
+        let stamp = |at: usize| if at == 0 { 64 } else { at };
+        let endings = |stamps: usize, last: u8| {
+            let ending = |at: usize| if at + 1 == 3 * stamps { last } else { b' ' * u8::from(at < 3 * stamps) };
+            (Vector::of(|at| ending(at).into()), 0x4924_9249_2492_4924 | u64::MAX << (3 * stamps))
+        };
+        Box::new(Self {
+            n,
+            tens: Vector::of(|at| if stamp(at) < 10 { 0 } else { usize::from(b'0') + stamp(at) / 10 }),
+            ones: Vector::of(|at| usize::from(b'0') + stamp(at) % 10),
+            cell_of: Vector::of(|at| at / 3),
+            inner: endings(CELLS, b' '),
+            last: endings((n - 1) % CELLS + 1, b'\n'),
+        })
+    }
+
+    #[inline(always)]
+    pub fn write(&self, wide: impl Wide, rows: &[u8], count: usize, out: &mut [u8]) {
+        // With a constant, a line needs no loop.
+        match (self.n - 1) / CELLS {
+            0 => self.write_lines(wide, 0, rows, count, out),
+            1 => self.write_lines(wide, 1, rows, count, out),
+            whole => self.write_lines(wide, whole.min(3), rows, count, out),
+        }
+    }
+
+    /// A line has `whole` vectors before its last.
+    #[inline(always)]
+    fn write_lines(&self, wide: impl Wide, whole: usize, rows: &[u8], count: usize, out: &mut [u8]) {
+        let Self { n, tens, ones, cell_of, inner, last } = *self;
+        let line_bytes = Encoding::Text.record_bytes(n);
+        for nth in 0..count {
+            let row = &rows[nth * n..][..128];
+            let line = &mut out[nth * line_bytes..][..256];
+            let mut at = 0;
+            for piece in 0..=whole {
+                let stamps = wide.permute(Vector(*window(row, piece * CELLS)), cell_of);
+                let (ending, is_ending) = if piece < whole { inner } else { last };
+                let digits = wide.blend(wide.permute(tens, stamps), wide.permute(ones, stamps), 0x2492_4924_9249_2492);
+                let (text, len) = wide.squeeze(wide.blend(digits, ending, is_ending));
+                put(line, at, text.0);
+                at += len;
+            }
         }
     }
 }
