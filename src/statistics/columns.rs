@@ -12,6 +12,7 @@
 
 use crate::base::simd::{Backend, LANES, Lanes, Simd, put, vectorised, window, with_simd};
 use crate::pile::{Kind, MAX_ORDER};
+use seq_macro::seq;
 
 /// Piles at a time. Their columns stay in the first-level cache.
 pub(crate) const BLOCK: usize = 256;
@@ -186,19 +187,19 @@ fn transpose(simd: impl Simd, rows: &[u8], places: usize, columns: &mut Table) {
         for (group, columns) in columns.0.as_chunks_mut::<GROUP>().0.iter_mut().enumerate().take(places.div_ceil(GROUP))
         {
             let rows = &rows[first_pile * places + group * GROUP..];
-            let mut vectors: [Lanes; GROUP] = [[0; _]; _];
-            for (pile, vector) in vectors.iter_mut().enumerate() {
-                *vector = simd.join_halves([window(rows, pile * places), window(rows, (pile + GROUP) * places)]);
-            }
+            // These are written out, because a loop would leave the vectors in memory, and stall on reading them back.
+            let mut vectors: [Lanes; GROUP] = seq!(PILE in 0..16 {
+                [#(simd.join_halves([window(rows, PILE * places), window(rows, (PILE + GROUP) * places)]),)*]
+            });
             for _round in 0..4 {
                 let before = vectors;
                 for nth in 0..GROUP / 2 {
                     [vectors[2 * nth], vectors[2 * nth + 1]] = simd.interleave(&before[nth], &before[nth + GROUP / 2]);
                 }
             }
-            for (column, vector) in columns.iter_mut().zip(vectors) {
-                put(column, first_pile, vector);
-            }
+            seq!(PLACE in 0..16 {
+                put(&mut columns[PLACE], first_pile, vectors[PLACE]);
+            });
         }
     }
 }
