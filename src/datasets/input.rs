@@ -57,9 +57,10 @@ impl Input {
         self.records_checked(false)
     }
 
-    /// As `records`, but a pipe is first copied to a temporary file, so that they can be read in any order.
+    /// For describing the records, which may be large piles. A pipe is first copied to a temporary file, so that they
+    /// can be read in any order.
     pub fn stored_records(self) -> Result<PileFile> {
-        self.stored()?.records()
+        self.stored()?.records_of_any_size(false)
     }
 
     pub(super) fn stored(self) -> Result<Self> {

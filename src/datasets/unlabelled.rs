@@ -23,7 +23,7 @@ impl PileFile {
     /// The stretch of a listing that the first few thousand records are the start of, if there is one.
     /// [`verify`](crate::verify) checks the rest.
     pub fn identify(&self, options: &Options) -> Result<Option<Listing>> {
-        if !self.may_start_a_stretch()? {
+        if self.n > MAX_ORDER || !self.may_start_a_stretch()? {
             return Ok(None);
         }
         match identify(self, options) {

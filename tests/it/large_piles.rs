@@ -33,11 +33,13 @@ fn every_command_gives_the_same_from_every_form() {
     assert!(scratch.ok("cat a.npy --closed --with width").replace('\t', ",").as_bytes() == scratch.read("a.csv"));
     assert!(scratch.feed("cat - --inverse", scratch.ok("cat a.npy --inverse")).stdout == piles);
     assert_eq!(scratch.ok("draw a.npy --closed --river").matches("<title>").count(), 120);
+    let info = scratch.ok("info a.npy --json");
+    assert!([r#""n": 700"#, r#""count": 120"#, r#""record_bytes": 2800"#].iter().all(|it| info.contains(it)), "{info}");
 
     for (command, cause) in [
         ("rank closed-meanders a.npy", "takes piles of 1 to 64 stamps, not 700"),
         ("rank closed-meanders a.json", "takes piles of 1 to 64 stamps, not 700"),
-        ("info a.npy", "takes piles of 1 to 64 stamps, not 700"),
+        ("verify a.npy", "takes piles of 1 to 64 stamps, not 700"),
         ("tally a.npy --by creases", "creases is only for piles of up to 64"),
         ("cat a.npy --where avoids=231", "avoids is only for piles of up to 64"),
         ("cat a.npy --format moves", "moves is only for piles of up to 64"),
