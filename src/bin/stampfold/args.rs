@@ -46,6 +46,10 @@ pub fn any_kind() -> impl TypedValueParser<Value = AnyKind> {
 }
 
 pub fn order(text: &str) -> Result<usize> {
+    anyhow::ensure!(
+        !text.contains(".."),
+        "n must be one number here; a range such as 3..12 goes with `count` and `tally`"
+    );
     number(text)
         .ok()
         .filter(|n| (1..=MAX_ORDER).contains(n))

@@ -55,8 +55,9 @@ impl Runtime {
             outcome => outcome?,
         };
         let earlier = if resumed > 0 { format!(", {} of them earlier", HumanCount(resumed)) } else { String::new() };
+        let noun = if piles == 1 { "pile" } else { "piles" };
         let what =
-            format!("wrote {} piles ({}{earlier}) to {}", HumanCount(piles), DecimalBytes(bytes), path.display());
+            format!("wrote {} {noun} ({}{earlier}) to {}", HumanCount(piles), DecimalBytes(bytes), path.display());
         self.progress.summary(&what, piles - resumed);
         Ok(())
     }
