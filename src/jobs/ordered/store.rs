@@ -73,7 +73,7 @@ impl<'a, S, J, R: Default> Store<'a, S, J, R> {
             unreachable!("a result is taken only after its job has succeeded")
         };
         let outcome = take(&mut result);
-        self.benches[bench].used.lock().push(result);
+        self.hand_back(result, bench);
         outcome
     }
 
@@ -83,12 +83,45 @@ impl<'a, S, J, R: Default> Store<'a, S, J, R> {
         std::mem::replace(&mut slot.lock(), new)
     }
 
-    fn used_result(&self, bench: usize) -> Option<Box<R>> {
+    /// The bench may stay idle for long, so what it has too many of is shared at once.
+    fn hand_back(&self, result: Box<R>, bench: usize) {
         let mut used = self.benches[bench].used.lock();
-        while used.len() > KEPT_RESULTS {
+        used.push(result);
+        if used.len() > KEPT_RESULTS {
             let oldest = used.remove(0);
             self.surplus.lock().push(oldest);
         }
-        used.pop().or_else(|| self.surplus.lock().pop())
+    }
+
+    fn used_result(&self, bench: usize) -> Option<Box<R>> {
+        let own = self.benches[bench].used.lock().pop();
+        own.or_else(|| self.surplus.lock().pop())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn idle_benches_hoard_no_results() {
+        const WINDOW: u64 = 48;
+        const BENCHES: usize = 16;
+        // A result counts its jobs, so a new one is known by its count.
+        let work = |(): &mut (), (), jobs: &mut u64| {
+            *jobs += 1;
+            Ok(())
+        };
+        let store = Store::new(WINDOW as usize, BENCHES, &|| Ok(()), &work);
+        let mut results = 0;
+        // Each bench does a whole window, and then never works again.
+        for bench in 0..BENCHES {
+            for number in 0..WINDOW {
+                store.put_job(number, ());
+                store.do_job(number, bench).unwrap();
+            }
+            results += (0..WINDOW).filter(|&number| store.take_result(number, |jobs| *jobs == 1)).count();
+        }
+        assert_eq!(results, WINDOW as usize + KEPT_RESULTS * (BENCHES - 1));
     }
 }
