@@ -4,7 +4,7 @@ use super::*;
 use crate::base::monitor::Unwatched;
 use crate::base::simd::{Backend, Kernel};
 use crate::forest::Sizer;
-use crate::pile::Family;
+use crate::pile::{Family, Kind};
 use crate::statistics::{Condition, Conditions};
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
@@ -119,4 +119,22 @@ fn a_search_finds_what_the_filter_keeps() {
         }
     }
     assert!(partly_kept > 1000 && jobs > 10_000, "{partly_kept} cases, {jobs} jobs");
+}
+
+/// A few nodes have most of these trees under them. An even sample of each level gets the first wrong by a factor of 20.
+#[test]
+fn a_forecast_is_near_the_size_of_a_lopsided_search() {
+    for (n, condition) in [(50, "descents<=2"), (26, "descents<=3"), (36, "inversions<=10")] {
+        let family = Family::new(Kind::Foldings, n, None).unwrap();
+        let conditions = Conditions::of(&[condition.parse().unwrap()], Some(family.kind), n).unwrap();
+        let query = Arc::new(Query::new(family, conditions));
+        let mut searcher = Searcher::new(query.clone(), Backend::best());
+        searcher.start(Span::default(), u64::MAX, u64::MAX);
+        while searcher.next_piles(false, &Unwatched).unwrap().is_some() {}
+        for population in [768, 4096] {
+            let forecast = Forecast::of(&query, population, Backend::best(), &Unwatched).unwrap();
+            let ratio = forecast.nodes / searcher.nodes() as f64;
+            assert!((0.5..2.0).contains(&ratio), "{family}{conditions}, with {population}: {ratio}");
+        }
+    }
 }
