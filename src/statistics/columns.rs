@@ -188,9 +188,7 @@ fn transpose(simd: impl Simd, rows: &[u8], places: usize, columns: &mut Table) {
         {
             let rows = &rows[first_pile * places + group * GROUP..];
             // These are written out, because a loop would leave the vectors in memory, and stall on reading them back.
-            let mut vectors: [Lanes; GROUP] = seq!(PILE in 0..16 {
-                [#(simd.join_halves([window(rows, PILE * places), window(rows, (PILE + GROUP) * places)]),)*]
-            });
+            let mut vectors: [Lanes; GROUP] = seq!(PILE in 0..16 { [#(two_rows(simd, rows, places, PILE),)*] });
             for _round in 0..4 {
                 let before = vectors;
                 for nth in 0..GROUP / 2 {
@@ -202,4 +200,10 @@ fn transpose(simd: impl Simd, rows: &[u8], places: usize, columns: &mut Table) {
             });
         }
     }
+}
+
+/// The first places of a pile, and of the pile that is a group later.
+#[inline(always)]
+fn two_rows(simd: impl Simd, rows: &[u8], places: usize, pile: usize) -> Lanes {
+    simd.join_halves([window(rows, pile * places), window(rows, (pile + GROUP) * places)])
 }
