@@ -78,7 +78,7 @@ fn every_last_row_gives_the_shipped_rows() {
 fn the_shipped_rows_start_as_published_and_pass_their_checks() {
     let catalan = |pairs: u128| (1..=pairs).fold(1, |before, k| before * (4 * k - 2) / (k + 1));
     let (closed, semi) = (rows_of(CLOSED), rows_of(SEMI));
-    assert!(closed.len() >= 25 && semi.len() >= 36);
+    assert!(closed.len() >= 25 && semi.len() >= 52);
 
     // Of Andrew Howroyd's b-file in the OEIS.
     let published_checksum = "d0cfdbcf9912ba3f3c8c7de5892ff614d97389baeab2a1e3f1d7974236f8b583";

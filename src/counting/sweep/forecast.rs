@@ -38,7 +38,7 @@ impl Forecast {
             Subject::ByChildren => (7.9e6 * 1.58f64.powf(horizon - 39.0), 4.7 + 0.06 * (horizon - 39.0), 550e-9),
             Subject::ByWinding => (1.5e7 * 1.58f64.powf(horizon - 39.0), 5.5 + 0.09 * (horizon - 39.0), 700e-9),
             Subject::MeandricSystems => (5e7 * 1.595f64.powf(horizon - 40.0), 5.5 + 0.07 * (horizon - 40.0), 230e-9),
-            Subject::SemiMeanderSystems => (3e7 * 1.595f64.powf(horizon - 40.0), 4.7 + 0.06 * (horizon - 40.0), 230e-9),
+            Subject::SemiMeanderSystems => (3e7 * 1.615f64.powf(horizon - 40.0), 4.7 + 0.06 * (horizon - 40.0), 230e-9),
         };
         Self { edges, edge_bytes: edge_bytes.max(4.0), core_seconds: edges * edge_seconds }
     }
