@@ -66,6 +66,23 @@ impl Catalogue {
         Ok(Self { extensions, censuses, times: vec![0; words.len()], found: Vec::new() })
     }
 
+    /// The number of forests.
+    pub fn len(&self) -> usize {
+        self.extensions.len()
+    }
+
+    pub fn parities_of(&self, forest: usize) -> u64 {
+        self.censuses[forest].1.into()
+    }
+
+    /// The depth of each arch that can be added to a forest, and the number that this gives.
+    pub fn extensions_of(&self, forest: usize) -> impl Iterator<Item = (usize, usize)> {
+        let first_of = |of: &Extensions| usize::from(of.at_depth_0.wrapping_add(of.least_depth));
+        let own = &self.extensions[forest];
+        let end = self.extensions.get(forest + 1).map_or(self.len(), first_of);
+        (own.least_depth.into()..).zip(first_of(own)..end)
+    }
+
     /// The sum of the walks of all the subforests of a node.
     pub fn sum(&mut self, node: Node) -> Census {
         let Self { extensions, censuses, times, found } = self;

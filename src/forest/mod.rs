@@ -13,6 +13,7 @@ mod looped;
 mod marked;
 mod necklace;
 mod node;
+mod parities;
 mod rank;
 mod ranker;
 mod rows;

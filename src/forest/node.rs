@@ -93,6 +93,17 @@ impl Node {
         0..2 * self.0.count_ones()
     }
 
+    /// For each of its arches, in the order in which they open: the number of arches around it.
+    #[inline(always)]
+    pub fn depths(self) -> impl Iterator<Item = usize> {
+        let mut opens = self.0;
+        (0..self.0.count_ones()).map(move |earlier| {
+            let place = opens.trailing_zeros();
+            opens &= opens - 1;
+            (2 * earlier - place) as usize
+        })
+    }
+
     /// The number of brackets before the mark.
     pub fn mark(self) -> u32 {
         self.0.count_ones()

@@ -3,6 +3,7 @@
 use super::catalogue::{CATALOGUED_STEPS, Catalogue};
 use super::goal::{Census, Goal};
 use super::node::{Node, Subforest};
+use super::parities::Parities;
 use super::tree::Tree;
 use super::walks::WalkTable;
 use crate::base::error::{Error, Result, rough_size};
@@ -49,6 +50,8 @@ pub(crate) struct Sizer {
     reaches_all: bool,
     /// By length of walk: how many subforests were summed without a catalogue, and the catalogue once it pays.
     catalogues: [(usize, Option<Catalogue>); CATALOGUED_STEPS + 1],
+    /// By length of walk. Only searches make them.
+    pub(super) parities: [Option<Parities>; CATALOGUED_STEPS + 1],
     scratch: Vec<Subforest>,
 }
 
@@ -71,6 +74,7 @@ impl Sizer {
             remembered: FxHashMap::default(),
             remembered_steps: REMEMBERED_STEPS,
             catalogues: Default::default(),
+            parities: Default::default(),
             scratch: Vec::new(),
         }
     }

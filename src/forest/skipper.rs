@@ -1,12 +1,15 @@
 //! Passing a subtree without walking it, for a search that must keep the Gray order.
 
+use super::catalogue::{CATALOGUED_STEPS, Catalogue};
 use super::cursor::surely_exceeds;
 use super::goal::Goal;
 use super::node::{Node, OuterArches};
+use super::parities::Parities;
 use super::sizer::Sizer;
 use super::tree::Tree;
 use crate::base::error::Result;
 use crate::base::monitor::Monitor;
+use crate::base::simd::{Simd, with_simd};
 
 /// Each thread can size a subtree by itself, if it is no deeper than this or has no more leaves than that.
 const OWN_STEPS: usize = 26;
@@ -44,10 +47,17 @@ impl Sizer {
         let steps = self.tree.family.n - 1 - order;
         match (self.tree.goal, steps) {
             (Goal::Empty, ..=4) => Ok(Some((four_levels(node) & !(u64::MAX << 1 << steps)) << order)),
-            (Goal::Empty, 5) => Ok(Some(five_levels(node) << order)),
-            (Goal::Empty, 6) => Ok(Some(six_levels(node) << order)),
+            (Goal::Empty, ..=CATALOGUED_STEPS) => Ok(Some(self.catalogued_levels(node, steps, monitor)? << order)),
             _ => self.deep_parities(node, steps, monitor),
         }
+    }
+
+    fn catalogued_levels(&mut self, node: Node, steps: usize, monitor: &dyn Monitor) -> Result<u64> {
+        let parities = match &mut self.parities[steps] {
+            Some(parities) => parities,
+            none => none.insert(Parities::new(steps, &Catalogue::new(steps, &mut self.own, monitor)?)),
+        };
+        Ok(with_simd!(self.own.backend, simd => simd.enable(#[inline(always)] || parities.below(simd, node))))
     }
 
     fn deep_parities(&mut self, node: Node, steps: usize, monitor: &dyn Monitor) -> Result<Option<u64>> {
@@ -78,49 +88,33 @@ fn four_levels(node: Node) -> u64 {
     u64::from(1 | (c1 & 1) << 1 | (c2 & 1) << 2 | (c3 & 1) << 3 | (((c1 - 1) * c2 + c4) & 1) << 4)
 }
 
-#[inline(always)]
-fn five_levels(node: Node) -> u64 {
-    let mut below = 0;
-    for arch in node.outermost() {
-        below ^= four_levels(node.pick(arch));
-    }
-    1 | below << 1
-}
-
-/// Deeper than this, the sums over subforests are faster.
-#[inline(always)]
-fn six_levels(node: Node) -> u64 {
-    let mut below = 0;
-    for arch in node.outermost() {
-        below ^= five_levels(node.pick(arch));
-    }
-    1 | below << 1
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::monitor::Unwatched;
-    use crate::base::simd::Backend;
+    use crate::base::simd::Kernel;
     use crate::pile::{Family, Kind};
     use chacha20::ChaCha8Rng;
     use chacha20::rand_core::{Rng, SeedableRng};
 
     #[test]
-    fn the_formulas_give_the_parities_of_the_walks() {
+    fn the_short_ways_give_the_parities_of_the_walks() {
         let mut random = ChaCha8Rng::seed_from_u64(6);
-        // Always picking an outer arch leads to the widest nodes, and to the deepest.
-        for choices in [1, 2, 3, 64] {
-            let mut node = Node::ONE_STAMP;
-            while node.order() < 57 {
-                for steps in 1..=6 {
-                    let family = Family::new(Kind::Foldings, node.order() + steps + 1, None).unwrap();
-                    let mut sizer = Sizer::new(family, Backend::best());
-                    let by_walks = sizer.deep_parities(node, steps, &Unwatched).unwrap();
-                    assert_eq!(sizer.parities(Shape(node), &Unwatched).unwrap(), by_walks, "{node:?} {steps}");
+        for backend in Kernel::ALL.iter().filter_map(|kernel| kernel.backend().ok()) {
+            let mut sizer = Sizer::new(Family::new(Kind::Foldings, 2, None).unwrap(), backend);
+            // Always picking an outer arch leads to the widest nodes, and to the deepest.
+            for choices in [1, 2, 3, 64] {
+                let mut node = Node::ONE_STAMP;
+                while node.order() < 63 {
+                    for steps in 1..=CATALOGUED_STEPS.min(63 - node.order()) {
+                        // Its tables do not depend on the order.
+                        sizer.tree = Tree::of(Family::new(Kind::Foldings, node.order() + steps + 1, None).unwrap());
+                        let by_walks = sizer.deep_parities(node, steps, &Unwatched).unwrap();
+                        assert_eq!(sizer.parities(Shape(node), &Unwatched).unwrap(), by_walks, "{node:?} {steps}");
+                    }
+                    let arches = node.outermost();
+                    node = Tree::child(node, arches, random.next_u32() as usize % choices % arches.len());
                 }
-                let arches = node.outermost();
-                node = Tree::child(node, arches, random.next_u32() as usize % choices % arches.len());
             }
         }
     }

@@ -148,6 +148,12 @@ impl Wide for Avx512 {
     }
 
     #[inline(always)]
+    fn move_bits(self, word: u64, from: u64, to: u64) -> u64 {
+        // SAFETY: `self` proves BMI2, and the intrinsics touch registers only.
+        unsafe { _pdep_u64(_pext_u64(word, from), to) }
+    }
+
+    #[inline(always)]
     fn permute_two(self, [low, high]: [Vector; 2], indices: Vector) -> Vector {
         // SAFETY: `self` proves every feature that `enabled` names, and the intrinsics touch registers only.
         Vector(cast(unsafe { _mm512_permutex2var_epi8(cast(low.0), cast(indices.0), cast(high.0)) }))

@@ -3,7 +3,7 @@
 use bytemuck::cast;
 use std::arch::x86_64::{__m128i, __m256i};
 pub use std::arch::x86_64::{
-    _mm256_add_epi8, _mm256_add_epi16, _mm256_cvtepu8_epi16, _mm256_set1_epi8, _mm256_set1_epi16,
+    _mm256_add_epi8, _mm256_add_epi16, _mm256_cvtepu8_epi16, _mm256_set1_epi8, _mm256_set1_epi16, _pdep_u64, _pext_u64,
 };
 use std::array::from_fn;
 

@@ -35,6 +35,10 @@ pub(crate) trait Wide: Copy {
     /// Bit i is bit `places[i]` of the word.
     fn pick_bits(self, word: u64, places: &Lanes) -> u32;
 
+    /// Takes the bits of a word at the places in `from` to those in `to`, in order. It needs no vectors, but some CPUs
+    /// with narrower ones take hundreds of cycles for it.
+    fn move_bits(self, word: u64, from: u64, to: u64) -> u64;
+
     /// As `permute`, from 128 bytes.
     fn permute_two(self, sources: [Vector; 2], indices: Vector) -> Vector;
 
@@ -94,6 +98,7 @@ impl Wide for Absent {
         permute(Vector, Vector) -> Vector;
         permute_lanes(&Lanes, &Lanes) -> Lanes;
         pick_bits(u64, &Lanes) -> u32;
+        move_bits(u64, u64, u64) -> u64;
         permute_two([Vector; 2], Vector) -> Vector;
         places(u64, usize, bool) -> Vector;
         places_of_two([u32; 2], [bool; 2]) -> (Vector, usize);

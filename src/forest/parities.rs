@@ -1,0 +1,111 @@
+//! Sums over the subforests of a node, modulo 2. That is all that a search needs of a subtree that it drops.
+//!
+//! Modulo 2, the subforests found so far are a set of the catalogue's forests, with a bit for each. An arch extends a
+//! whole word of that set at once, because extending keeps the order of their numbers.
+//!
+//! It makes the Gray order of a crease pattern at order 33 1.3 times as fast as the catalogue's own sums do.
+
+use super::catalogue::Catalogue;
+use super::node::Node;
+use crate::base::simd::{Simd, Wide};
+
+const WORD_BITS: usize = u64::BITS as usize;
+
+/// How an arch at some depth turns forests of one word of a set into forests of one word.
+struct Move {
+    source: usize,
+    target: usize,
+    /// The k-th bit of `from` goes to the k-th bit of `to`.
+    from: u64,
+    to: u64,
+    /// The same, as the place in `to` for each place in `from`.
+    places: [u8; WORD_BITS],
+}
+
+pub(super) struct Parities {
+    /// The length of a set.
+    words: usize,
+    /// By the depth of the arch. A deeper one extends no forest.
+    moves: Vec<Vec<Move>>,
+    /// One set for each length of walk: the forests that have an odd number of those.
+    odd: Vec<u64>,
+    /// One set for each depth: those that were found before the arch around that depth opened.
+    earlier: Vec<u64>,
+}
+
+impl Move {
+    #[inline(always)]
+    fn apply(&self, simd: impl Simd, word: u64) -> u64 {
+        if let Some(wide) = simd.wide() {
+            return wide.move_bits(word, self.from, self.to);
+        }
+        let mut left = word & self.from;
+        let mut moved = 0;
+        while left != 0 {
+            moved |= 1 << self.places[left.trailing_zeros() as usize];
+            left &= left - 1;
+        }
+        moved
+    }
+}
+
+impl Parities {
+    pub fn new(steps: usize, catalogue: &Catalogue) -> Self {
+        let words = catalogue.len().div_ceil(WORD_BITS);
+        let mut moves: Vec<Vec<Move>> = (0..steps).map(|_| Vec::new()).collect();
+        let mut odd = vec![0; (steps + 1) * words];
+        for forest in 0..catalogue.len() {
+            let (source, place) = (forest / WORD_BITS, forest % WORD_BITS);
+            for (length, set) in odd.chunks_exact_mut(words).enumerate() {
+                set[source] |= (catalogue.parities_of(forest) >> length & 1) << place;
+            }
+            for (depth, extended) in catalogue.extensions_of(forest) {
+                let target = extended / WORD_BITS;
+                let moves = &mut moves[depth];
+                if moves.last().is_none_or(|last| (last.source, last.target) != (source, target)) {
+                    moves.push(Move { source, target, from: 0, to: 0, places: [0; _] });
+                }
+                let last = moves.last_mut().expect("one was there, or has been pushed");
+                last.from |= 1 << place;
+                last.to |= 1 << (extended % WORD_BITS);
+                last.places[place] = (extended % WORD_BITS) as u8;
+            }
+        }
+        Self { words, moves, odd, earlier: vec![0; (steps + 1) * words] }
+    }
+
+    /// Bit e is the parity of the number of nodes e levels below a node.
+    #[inline(always)]
+    pub fn below(&mut self, simd: impl Simd, node: Node) -> u64 {
+        // The usual sizes are constants, so that a set needs no loops.
+        match self.words {
+            1 => self.sum(simd, node, &mut [0; 1]),
+            2 => self.sum(simd, node, &mut [0; 2]),
+            4 => self.sum(simd, node, &mut [0; 4]),
+            words => self.sum(simd, node, &mut vec![0; words]),
+        }
+    }
+
+    /// As in `Node::add_arches`, an arch can join those subforests that were found since the arch around it opened.
+    /// `found` must be an empty set.
+    #[inline(always)]
+    fn sum(&mut self, simd: impl Simd, node: Node, found: &mut [u64]) -> u64 {
+        let words = found.len();
+        found[0] = 1;
+        for depth in node.depths() {
+            let Some(moves) = self.moves.get(depth) else { continue };
+            let (before_outer, before_this) = self.earlier[depth * words..][..2 * words].split_at_mut(words);
+            before_this.copy_from_slice(found);
+            for step in moves {
+                found[step.target] ^= step.apply(simd, before_this[step.source] ^ before_outer[step.source]);
+            }
+        }
+
+        let mut parities = 0;
+        for (length, odd) in self.odd.chunks_exact(words).enumerate() {
+            let common = odd.iter().zip(&*found).fold(0, |common, (odd, found)| common ^ odd & found);
+            parities |= u64::from(common.count_ones() % 2) << length;
+        }
+        parities
+    }
+}
