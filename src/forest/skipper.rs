@@ -15,6 +15,9 @@ use crate::base::simd::{Simd, with_simd};
 const OWN_STEPS: usize = 26;
 const OWN_LEAVES: u128 = 1 << 40;
 
+/// With more, sums over subforests are faster than `meanders_below`.
+const COUNTED_DETOURS: usize = 2;
+
 /// The forest of a node.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape(Node);
@@ -48,6 +51,9 @@ impl Sizer {
         match (self.tree.goal, steps) {
             (Goal::Empty, ..=4) => Ok(Some((four_levels(node) & !(u64::MAX << 1 << steps)) << order)),
             (Goal::Empty, ..=CATALOGUED_STEPS) => Ok(Some(self.catalogued_levels(node, steps, monitor)? << order)),
+            (Goal::BesideMark, _) if steps <= node.knots() + 2 * COUNTED_DETOURS => {
+                Ok(Some((meanders_below(node, (steps - node.knots()) / 2) % 2) << (order + steps)))
+            }
             _ => self.deep_parities(node, steps, monitor),
         }
     }
@@ -88,14 +94,58 @@ fn four_levels(node: Node) -> u64 {
     u64::from(1 | (c1 & 1) << 1 | (c2 & 1) << 2 | (c3 & 1) << 3 | (((c1 - 1) * c2 + c4) & 1) << 4)
 }
 
+/// The number of meanders that are reached from a node with some *detours*. A step that cuts no knot is one, as it ties
+/// a new knot that a later step must cut.
+///
+/// It makes the Gray order of a search for thin meanders of even order 8 times as fast as sums over subforests do.
+fn meanders_below(mut node: Node, detours: usize) -> u64 {
+    if detours == 0 {
+        return 1;
+    }
+    let mut count = 0;
+    loop {
+        let arches = node.outermost();
+        let knot = (node.knots() > 0).then(|| arches.before(node.mark()));
+        if detours == 1 {
+            count += (arches.len() - usize::from(knot.is_some())) as u64;
+        } else {
+            let others = arches.into_iter().enumerate().filter(|&(nth, _)| Some(nth) != knot);
+            count += others.map(|(_, arch)| meanders_below(node.pick(arch), detours - 1)).sum::<u64>();
+        }
+        let Some(knot) = knot else { return count };
+        node = node.pick(arches.nth(knot));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::base::monitor::Unwatched;
-    use crate::base::simd::Kernel;
+    use crate::base::simd::{Backend, Kernel};
     use crate::pile::{Family, Kind};
     use chacha20::ChaCha8Rng;
     use chacha20::rand_core::{Rng, SeedableRng};
+
+    #[test]
+    fn counting_detours_gives_the_number_of_meanders() {
+        let mut random = ChaCha8Rng::seed_from_u64(7);
+        for choices in [1, 2, 3, 64] {
+            let mut node = Node::ONE_STAMP;
+            while node.order() < 32 {
+                for detours in 0..=COUNTED_DETOURS + 1 {
+                    let n = node.order() + node.knots() + 2 * detours;
+                    // The words of subforests hold only so many knots.
+                    if node.knots() <= 20 {
+                        let mut sizer = Sizer::new(Family::new(Kind::Meanders, n, None).unwrap(), Backend::best());
+                        let by_walks = sizer.under(node, &Unwatched).unwrap().count();
+                        assert_eq!(u128::from(meanders_below(node, detours)), by_walks, "{node:?} {detours}");
+                    }
+                }
+                let arches = node.outermost();
+                node = Tree::child(node, arches, random.next_u32() as usize % choices % arches.len());
+            }
+        }
+    }
 
     #[test]
     fn the_short_ways_give_the_parities_of_the_walks() {
