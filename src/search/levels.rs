@@ -114,7 +114,7 @@ impl Levels {
             && let Some(cuts) = parents.take(simd, monitor)?
         {
             children.make_room(count + order + 1);
-            count += parents.make_children(cuts, &mut children.nodes[count..]);
+            count += parents.make_children(simd, cuts, &mut children.nodes[count..]);
         }
         (children.len, children.next) = (count, 0);
         self.effort.nodes += parents.finish();

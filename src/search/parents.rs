@@ -8,7 +8,7 @@ use super::span::Span;
 use crate::base::error::Result;
 use crate::base::monitor::Monitor;
 use crate::base::simd::Simd;
-use crate::forest::{Shape, Sizer};
+use crate::forest::Sizer;
 use crate::kernel::first_gaps;
 
 /// A level, with all that is the same for its nodes at hand. In Gray order it has a sizer, and dead nodes to pass.
@@ -20,7 +20,10 @@ pub(super) struct Parents<'a, const IS_GRAY: bool> {
     /// It is empty where every gap is a cut: at the root, and on the last level of foldings.
     labels_above: &'a [Labels],
     passes_labels_on: bool,
-    is_last: bool,
+    /// The Gray order must know the parities of a dead node's subtree. Most need the node's forest for that. On the last
+    /// two levels its labels will do, unless knots restrict its cuts.
+    has_shapes: bool,
+    children_have_shapes: bool,
     /// Whether the stamp that the children add must lie right of the one before it, or left.
     goes_right: bool,
     goes_left: bool,
@@ -54,6 +57,12 @@ pub(super) fn take_gap(gaps: &mut u64, is_backwards: bool) -> usize {
     gap as usize
 }
 
+/// The parities of some nodes, and of their children.
+#[inline(always)]
+fn two_levels(nodes: u32, children: u32) -> u64 {
+    u64::from((nodes % 2) | (children % 2) << 1)
+}
+
 impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
     /// Those of the last of some levels, which start at the root.
     #[inline(always)]
@@ -61,6 +70,7 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
         let (level, above) = levels.split_last_mut().expect("there is the root's level");
         let order = above.len();
         let labelled_orders = query.n - usize::from(query.family.kind.takes_every_turn());
+        let shaped_orders = query.n.saturating_sub(if query.family.has_meander_steps() { 1 } else { 2 });
         Self {
             order,
             nodes: &level.nodes[..level.len],
@@ -68,7 +78,8 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
             labels: &mut level.labels,
             labels_above: above.last().filter(|_| order < labelled_orders).map_or(&[], |above| &above.labels),
             passes_labels_on: order + 1 < labelled_orders,
-            is_last: order + 1 == query.n,
+            has_shapes: order < shaped_orders,
+            children_have_shapes: order + 1 < shaped_orders,
             goes_right: query.goes_right >> order & 2 != 0,
             goes_left: query.goes_left >> order & 2 != 0,
             query,
@@ -105,14 +116,39 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
                 self.taken += 1;
                 return Ok(Some(cuts));
             }
-            if IS_GRAY && let Some(sizer) = &mut self.sizer {
-                let own = if self.is_last { Some(1 << self.order) } else { sizer.parities(node.shape, monitor)? };
-                let Some(own) = own else { break };
+            if IS_GRAY {
+                let Some(own) = self.parities_of(simd, node, monitor)? else { break };
                 self.odd_ranks ^= node.dropped_before ^ own;
             }
             self.next += 1;
         }
         Ok(None)
+    }
+
+    /// Those of a dead node's subtree, as in `Sizer::parities`.
+    #[inline(always)]
+    fn parities_of(&mut self, simd: impl Simd, node: &Node, monitor: &dyn Monitor) -> Result<Option<u64>> {
+        if self.has_shapes {
+            return self.sizer.as_mut().expect("the Gray order has a sizer").parities(node.shape, monitor);
+        }
+        let mut children = 0;
+        if self.order + 1 < self.query.n {
+            let parent = &self.labels_above[node.parent as usize];
+            children = parent.cuts_of_child(simd, node.cut.into(), self.order + 1).count_ones();
+        }
+        Ok(Some(two_levels(1, children) << self.order))
+    }
+
+    /// Those of some cuts of the node that was taken last, whose children have an odd number of children that are no leaves.
+    #[inline(always)]
+    fn with_odd_broods(&self, simd: impl Simd, mut cuts: u64) -> u64 {
+        let mut odd = 0;
+        while cuts != 0 && self.order + 2 < self.query.n {
+            let cut = take_gap(&mut cuts, false);
+            let children = self.labels[self.next - 1].cuts_of_child(simd, cut, self.order + 2).count_ones();
+            odd |= u64::from(children % 2) << cut;
+        }
+        odd
     }
 
     #[inline(always)]
@@ -159,7 +195,7 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
 
     /// Writes the children of the node that was taken last, and returns their number.
     #[inline(always)]
-    pub fn make_children(&mut self, cuts: Cuts, children: &mut [Node]) -> usize {
+    pub fn make_children(&mut self, simd: impl Simd, cuts: Cuts, children: &mut [Node]) -> usize {
         let Cuts { node, all, mut wanted, met, is_backwards } = cuts;
         let order = self.order;
         let len = order + 1;
@@ -172,13 +208,17 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
         }
         let may_go_right = u64::from(self.goes_left).wrapping_sub(1);
         let may_go_left = u64::from(self.goes_right).wrapping_sub(1);
-        // A parent of leaves has no subtree to size.
         let brood = match &self.sizer {
-            Some(sizer) if IS_GRAY && len + 1 < self.query.n => Some(sizer.brood(node.shape)),
+            Some(sizer) if IS_GRAY && self.children_have_shapes => Some(sizer.brood(node.shape)),
             _ => None,
         };
 
-        let mut gaps = if IS_GRAY { met } else { wanted };
+        // A dead child that needs no shape is passed here, and never made.
+        let mut unmade = if IS_GRAY && !self.children_have_shapes { met & !wanted } else { 0 };
+        let odd_broods = self.with_odd_broods(simd, unmade);
+        let parities_of = |cuts: u64| two_levels(cuts.count_ones(), (cuts & odd_broods).count_ones()) << len;
+
+        let mut gaps = if IS_GRAY { met ^ unmade } else { wanted };
         let count = gaps.count_ones() as usize;
         for child in &mut children[..count] {
             let cut = take_gap(&mut gaps, is_backwards);
@@ -192,12 +232,19 @@ impl<'a, const IS_GRAY: bool> Parents<'a, IS_GRAY> {
             child.edges = Edges::NONE;
             if IS_GRAY {
                 child.live &= (wanted >> cut & 1).wrapping_neg();
-                let nth = (all & ((1 << cut) - 1)).count_ones() as usize;
-                child.shape = if let Some(brood) = &brood { brood.child(nth) } else { Shape::ROOT };
+                let lower = (1 << cut) - 1;
+                if let Some(brood) = &brood {
+                    child.shape = brood.child((all & lower).count_ones() as usize);
+                }
+                let passed = unmade & if is_backwards { !lower } else { lower };
+                unmade ^= passed;
+                self.odd_ranks ^= parities_of(passed);
                 child.dropped_before = self.odd_ranks >> len << len;
                 self.odd_ranks ^= child.dropped_before;
             }
         }
+
+        self.odd_ranks ^= parities_of(unmade);
 
         if node.edges != Edges::NONE {
             for child in &mut children[..count] {
