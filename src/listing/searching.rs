@@ -7,7 +7,7 @@ use crate::flow::{Chunk, Demand, Pedigree, Rows, Source, Visit};
 use crate::forest::Cursor;
 use crate::jobs::{Hunt, Options};
 use crate::paper;
-use crate::pile::Pile;
+use crate::pile::{Kind, Pile};
 use crate::search::{self, Forecast, Path, Query, Searcher, Span};
 use crate::statistics::{Rule, Tallier};
 use std::ops::ControlFlow;
@@ -15,8 +15,11 @@ use std::ops::ControlFlow;
 /// Visiting this many piles takes about as long as finding out whether a search would be faster.
 const FEW_RANKS: f64 = 4e6;
 
-/// What visiting a pile and testing it takes at least, in seconds. A pattern is sought in one pile at a time.
-const VISIT_SECONDS: f64 = 0.5e-9;
+/// What visiting a pile and testing it takes at least, in seconds. Foldings are tallied from their parents, without being
+/// written. A pattern is sought in one pile at a time.
+const VISIT_SECONDS: f64 = 2e-9;
+const TALLIED_FOLDING_SECONDS: f64 = 0.5e-9;
+const MEANDER_VISIT_SECONDS: f64 = 3e-9;
 const PATTERN_VISIT_SECONDS: f64 = 30e-9;
 
 /// The nodes that a forecast keeps of each level, to choose a way.
@@ -68,7 +71,7 @@ impl Listing {
         let mut forecast = Forecast::of(&query, ROUGH_POPULATION, backend, options.monitor)?;
         let seconds = |forecast: Forecast| forecast.seconds + if is_gray { forecast.gray_seconds } else { 0.0 };
         let whole = Listing::of(self.family).rough_span(options)?;
-        if self.route != Route::Dealt && seconds(forecast) > whole * self.visit_seconds() {
+        if self.route != Route::Dealt && seconds(forecast) > whole * self.visit_seconds(is_gray) {
             return Ok(None);
         }
         for (least_seconds, population) in FINER_FORECASTS {
@@ -96,9 +99,16 @@ impl Listing {
         }))
     }
 
-    fn visit_seconds(&self) -> f64 {
-        let has_pattern = self.conditions.iter().any(|condition| condition.pattern().is_some());
-        if has_pattern { PATTERN_VISIT_SECONDS } else { VISIT_SECONDS }
+    fn visit_seconds(&self, is_gray: bool) -> f64 {
+        if self.conditions.iter().any(|condition| condition.pattern().is_some()) {
+            return PATTERN_VISIT_SECONDS;
+        }
+        match self.family.kind {
+            // What `any_order` gives must not depend on what is done with it.
+            Kind::Foldings if self.route == Route::Gray && !is_gray => TALLIED_FOLDING_SECONDS,
+            Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders => VISIT_SECONDS,
+            Kind::Meanders | Kind::ClosedMeanders => MEANDER_VISIT_SECONDS,
+        }
     }
 
     /// For work that has no use until it has gone through all of its piles, in `seconds` of one core.

@@ -64,6 +64,17 @@ fn a_search_keeps_the_bytes_of_the_filter() {
     }
 }
 
+/// A search is several times as fast as a visit of every pile for the first condition, and slower for the second.
+#[test]
+fn the_faster_way_is_chosen() {
+    let scratch = Scratch::new();
+    let pruning = |piles: &str| scratch.ok(&format!("count {piles} --estimate"));
+    for kind in ["foldings 18", "semi-meanders 19", "open-meanders 19", "meanders 21", "closed-meanders 22"] {
+        assert!(pruning(&format!("{kind} --where width<=5")).ends_with("width<=5\n"), "{kind}");
+        assert!(pruning(&format!("{kind} --where descents<=9")).ends_with("none\n"), "{kind}");
+    }
+}
+
 /// At this order the first dead subtree is too deep for a thread to size, so the search waits for the shared table.
 #[test]
 fn the_gray_order_of_a_large_search_is_that_of_the_ranks() {
