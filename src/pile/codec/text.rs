@@ -1,7 +1,7 @@
 //! Rows as text: 21 stamps to a vector on back ends that are `Wide`, 8 on the other vector back ends, and otherwise two
 //! to a look-up.
 //!
-//! The look-ups make `cat` 2.6 times as fast as the plain encoder does. The narrow vectors gain 1.6 on that, and the wide 1.9.
+//! The look-ups make `cat` 2.6 times as fast as the plain encoder does. The narrow vectors gain 1.6 on that, and the wide 2 on those.
 
 use crate::base::simd::{LANES, Lanes, Shuffles, Simd, Vector, Wide, put, window};
 use crate::pile::Encoding;
