@@ -230,6 +230,28 @@ fn sharded_count(stride: usize) {
     }
 }
 
+/// Whoever takes a shard for dead removes its draft, although the round has not ended. On NFS, its next write fails.
+#[test]
+fn a_shard_whose_draft_was_removed_makes_it_again() {
+    let count = "count semi-meanders 33 --work-dir work --threads 1";
+    for fails_the_write in [false, true] {
+        let scratch = Scratch::new();
+        scratch.ok(&format!("{count} --shard 0/2"));
+        let mut writes = 0;
+        let shard = supervise(scratch.command(&format!("{count} --shard 1/2")), |call| {
+            let is_a_write = call.number == libc::SYS_pwrite64 && call.is_on("1of2.edges");
+            writes += usize::from(is_a_write);
+            if is_a_write && writes == 2 {
+                std::fs::remove_file(&call.path).unwrap();
+                return if fails_the_write { Verdict::Fail(libc::ESTALE) } else { Verdict::Run };
+            }
+            bare_file_system(call)
+        });
+        assert!(writes > 2 && shard.code == Some(0), "{shard:?}");
+        assert_eq!(scratch.ok(count), format!("{}\n", published(2)[32]));
+    }
+}
+
 /// Others finish the work, in shards of another size, and a last run is under way.
 fn sharded_tally(stride: usize) {
     let tally = "tally foldings 9 --by descents --threads 1";

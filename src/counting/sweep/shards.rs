@@ -52,18 +52,13 @@ pub(crate) fn run_shard(
         return Ok(());
     }
 
-    let store = Store::Disk { folder: folder.into(), lock: None };
-    let mut sweep = Sweep::new(problem, budget, store, Some(progress), options)?;
-    if !task.has_bundle(&sweep.progress)?
-        && let Err(error) = task.add_bundle(&mut sweep)
-    {
-        // Whoever ends a round deletes its files and its drafts, which explains any error.
-        options.monitor.check()?;
-        if !task.has_bundle(&sweep.progress)? && !has_moved_on(folder, &sweep.progress)? {
-            return Err(error);
-        }
+    let (mut progress, mut outcome) = task.do_share(progress)?;
+    if matches!(&outcome, Err(Error::Io { error, .. }) if sys::is_gone(error)) {
+        // Another took this shard for dead while it was suspended, and removed the draft.
+        (progress, outcome) = task.do_share(progress)?;
     }
-    task.close_round_if_last(&sweep.progress)
+    outcome?;
+    task.close_round_if_last(&progress)
 }
 
 /// One call for one shard.
@@ -133,6 +128,24 @@ impl ShardRun<'_> {
             work_dir.checkpoint(&sweep.progress)?;
         }
         Ok(sweep.progress)
+    }
+
+    /// Makes the bundle if it is still needed, and hands the progress back with the outcome. Each try has new workers,
+    /// because one that has failed may hold a part of its work.
+    fn do_share(&self, progress: Progress) -> Result<(Progress, Result<()>)> {
+        let &Self { problem, budget, folder, options, .. } = self;
+        let store = Store::Disk { folder: folder.into(), lock: None };
+        let mut sweep = Sweep::new(problem, budget, store, Some(progress), options)?;
+        if !self.has_bundle(&sweep.progress)?
+            && let Err(error) = self.add_bundle(&mut sweep)
+        {
+            // Whoever ends a round deletes its files and its drafts, which explains any error.
+            options.monitor.check()?;
+            if !self.has_bundle(&sweep.progress)? && !has_moved_on(folder, &sweep.progress)? {
+                return Ok((sweep.progress, Err(error)));
+            }
+        }
+        Ok((sweep.progress, Ok(())))
     }
 
     fn add_bundle(&self, sweep: &mut Sweep) -> Result<()> {
