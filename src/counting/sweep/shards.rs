@@ -47,17 +47,24 @@ pub(crate) fn run_shard(
     check_count(shard.count())?;
     let budget = &Budget::in_folder(problem, Budget::limit(memory), folder, true)?;
     let task = ShardRun { problem, budget, folder, shard, options };
-    let progress = task.find_large_layer()?;
+    let mut progress = task.find_large_layer()?;
     if progress.is_finished() {
         return Ok(());
     }
 
-    let (mut progress, mut outcome) = task.do_share(progress)?;
-    if matches!(&outcome, Err(Error::Io { error, .. }) if sys::is_gone(error)) {
-        // Another took this shard for dead while it was suspended, and removed the draft.
-        (progress, outcome) = task.do_share(progress)?;
+    // Each try has new workers, because one that has failed may hold a part of its work.
+    for is_last_try in [false, true] {
+        let store = Store::Disk { folder: folder.into(), lock: None };
+        let mut sweep = Sweep::new(problem, budget, store, Some(progress), options)?;
+        let outcome = task.do_share(&mut sweep);
+        progress = sweep.progress;
+        match outcome {
+            Ok(()) => break,
+            // Another took this shard for dead while it was suspended, and removed the draft.
+            Err(Error::Io { error, .. }) if sys::is_gone(&error) && !is_last_try => {}
+            Err(error) => return Err(error),
+        }
     }
-    outcome?;
     task.close_round_if_last(&progress)
 }
 
@@ -130,22 +137,18 @@ impl ShardRun<'_> {
         Ok(sweep.progress)
     }
 
-    /// Makes the bundle if it is still needed, and hands the progress back with the outcome. Each try has new workers,
-    /// because one that has failed may hold a part of its work.
-    fn do_share(&self, progress: Progress) -> Result<(Progress, Result<()>)> {
-        let &Self { problem, budget, folder, options, .. } = self;
-        let store = Store::Disk { folder: folder.into(), lock: None };
-        let mut sweep = Sweep::new(problem, budget, store, Some(progress), options)?;
+    /// Makes the bundle, if it is still needed.
+    fn do_share(&self, sweep: &mut Sweep) -> Result<()> {
         if !self.has_bundle(&sweep.progress)?
-            && let Err(error) = self.add_bundle(&mut sweep)
+            && let Err(error) = self.add_bundle(sweep)
         {
             // Whoever ends a round deletes its files and its drafts, which explains any error.
-            options.monitor.check()?;
-            if !self.has_bundle(&sweep.progress)? && !has_moved_on(folder, &sweep.progress)? {
-                return Ok((sweep.progress, Err(error)));
+            self.options.monitor.check()?;
+            if !self.has_bundle(&sweep.progress)? && !has_moved_on(self.folder, &sweep.progress)? {
+                return Err(error);
             }
         }
-        Ok((sweep.progress, Ok(())))
+        Ok(())
     }
 
     fn add_bundle(&self, sweep: &mut Sweep) -> Result<()> {
