@@ -3,7 +3,7 @@
 //! Modulo 2, the subforests found so far are a set of the catalogue's forests, with a bit for each. An arch extends a
 //! whole word of that set at once, because extending keeps the order of their numbers.
 //!
-//! It makes the Gray order of a crease pattern at order 33 1.3 times as fast as the catalogue's own sums do.
+//! It makes the Gray order of a crease pattern at order 33 1.2 times as fast as sums over lists of subforests do.
 
 use super::catalogue::Catalogue;
 use super::node::Node;
