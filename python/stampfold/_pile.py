@@ -107,7 +107,7 @@ def crossing(pile: PileLike) -> tuple[int, int] | None:
 
 
 def step(before: PileLike, after: PileLike) -> Step | None:
-    """Find the moves that lead from a pile to its neighbour in a Gray order.
+    """Find one or two moves that lead from one pile to another.
 
     Parameters
     ----------
@@ -117,9 +117,9 @@ def step(before: PileLike, after: PileLike) -> Step | None:
     Returns
     -------
     tuple of tuples, or None
-        One or two moves, or None if no step is found. The move ``(i, j, k)`` shifts the stamps at places i to j to the
-        left, so that they start at place k. The move ``(i, j)`` reverses the stamps at places i to j. Places are
-        counted from 1.
+        One move if that is enough, and otherwise two. The result is None if the piles are equal, or if two moves are
+        not enough. The move ``(i, j, k)`` shifts the stamps at places i to j to the left, so that they start at place
+        k. The move ``(i, j)`` reverses the stamps at places i to j. Places are counted from 1.
 
     Examples
     --------

@@ -20,7 +20,7 @@ pub(crate) use family::Family;
 pub use kind::{Kind, UpTo};
 pub use large::{LargePile, MAX_LARGE_ORDER};
 pub use moves::Move;
-pub use step::{BlockMove, Step};
+pub use step::{BlockMove, Step, StepType};
 pub use system::System;
 pub use system_kind::SystemKind;
 

@@ -1,6 +1,18 @@
 //! Steps of one or two block moves, which connect neighbouring piles in a listing of `meanders`.
+//!
+//! Whether two moves suffice is decided exactly, from these facts:
+//!
+//! - Deleting a stamp turns each move into a move, or into nothing. So the unchanged stamps at both ends can be ignored.
+//! - Two moves cut the pile in at most six places, so they rearrange at most five blocks, and may reverse some of them.
+//! - Call a longest run of stamps that are neighbours in both piles a *strip*. Suppose that some stamp of a strip ends
+//!   up facing the way that the strip runs. Then the same moves work if the whole strip goes wherever that stamp goes.
+//!   So either a strip is one block, or each of its stamps is a block of its own that faces the other way.
+//!
+//! That leaves at most 32 arrangements of blocks to look up in a table of all pairs of moves.
 
 use super::{MAX_ORDER, Move, Pile};
+use crate::base::named::named_enum;
+use rustc_hash::FxHashMap;
 use std::fmt;
 use std::sync::LazyLock;
 
@@ -36,8 +48,28 @@ pub struct Step {
     len: usize,
 }
 
-/// An arrangement of up to three blocks: twice each one's number, plus 1 if it is reversed.
-type Arrangement = [u8; 3];
+named_enum! {
+    /// How two piles differ. The type of a step is the first of these that fits.
+    #[derive(PartialOrd, Ord)]
+    StepType ("type of step") {
+        /// One stamp rotation, which swaps two adjacent blocks. Its size is the length of the shorter block.
+        Rotation = "rotation",
+        /// The reversal of one block. Its size is the length of the block.
+        Reversal = "reversal",
+        /// Two moves, each of which is a rotation or a reversal. Its size is 0.
+        TwoMoves = "two-moves",
+        /// Anything else, including no change at all. Its size is 0.
+        Other = "other",
+    }
+}
+
+/// The most blocks that two moves can rearrange.
+const MAX_BLOCKS: usize = 5;
+
+/// An arrangement of blocks: twice each one's number, plus 1 if it is reversed.
+type Arrangement<const BLOCKS: usize> = [u8; BLOCKS];
+
+type MovesByArrangement<const BLOCKS: usize> = FxHashMap<Arrangement<BLOCKS>, [BlockMove; 2]>;
 
 /// A block of stamps that is contiguous both before and after a step.
 #[derive(Clone, Copy)]
@@ -48,34 +80,79 @@ struct StampBlock {
     is_reversed: bool,
 }
 
-/// Two moves that produce each arrangement, with positions counted in blocks. The table is indexed by `index_of`, and
-/// then by the set of blocks that have one stamp, since reversing such a block changes nothing.
-static TWO_MOVES: LazyLock<Vec<[Option<[BlockMove; 2]>; 8]>> = LazyLock::new(|| {
-    let exact = exact_moves();
-    let either_way = |index: usize, single_stamps: usize| {
-        let flipped = |flips: usize| {
-            let shape = [index / 36, index / 6 % 6, index % 6];
-            std::array::from_fn(|nth| (shape[nth] | (flips & single_stamps) >> nth & 1) as u8)
-        };
-        (0..8).find_map(|flips| exact[index_of(flipped(flips))])
-    };
-    (0..exact.len()).map(|index| std::array::from_fn(|single_stamps| either_way(index, single_stamps))).collect()
-});
+impl StampBlock {
+    /// Fills an array of blocks. It comes after every stamp.
+    const EMPTY: Self = Self { at: MAX_ORDER, len: 0, is_reversed: false };
+}
 
-/// Returns two moves that produce exactly each arrangement, indexed by `index_of`.
-fn exact_moves() -> [Option<[BlockMove; 2]>; 216] {
-    let rotations = [(2, 2, 1), (3, 3, 2), (2, 3, 1), (3, 3, 1)].map(|(i, j, k)| BlockMove::Rotate(Move { i, j, k }));
-    let reversals = [(1, 1), (2, 2), (3, 3), (1, 2), (2, 3), (1, 3)].map(|(i, j)| BlockMove::Reverse { i, j });
-    let all = || rotations.into_iter().chain(reversals);
-    let mut table = [None; _];
-    for moves in all().flat_map(|first| all().map(move |second| [first, second])) {
-        table[index_of(moves.iter().fold([0, 2, 4], |shape, step| step.on_shape(shape)))].get_or_insert(moves);
+/// Every step of our own listings has at most three blocks. This table decides which moves are printed for those.
+static MOVES_OF_THREE: LazyLock<MovesByArrangement<3>> = LazyLock::new(pairs_of_moves);
+static MOVES_OF_FIVE: LazyLock<MovesByArrangement<MAX_BLOCKS>> = LazyLock::new(pairs_of_moves);
+
+/// Returns two moves for each arrangement that has some, with positions counted in blocks. Short moves are preferred.
+fn pairs_of_moves<const BLOCKS: usize>() -> MovesByArrangement<BLOCKS> {
+    let spans = || (0..BLOCKS).flat_map(|extra| (1..=BLOCKS - extra).map(move |first| (first, first + extra)));
+    let rotations = spans().flat_map(|(k, j)| (k + 1..=j).map(move |i| BlockMove::Rotate(Move { i, j, k })));
+    let all: Vec<_> = rotations.chain(spans().map(|(i, j)| BlockMove::Reverse { i, j })).collect();
+    let mut table = FxHashMap::default();
+    for moves in all.iter().flat_map(|&first| all.iter().map(move |&second| [first, second])) {
+        let unmoved = std::array::from_fn(|number| 2 * number as u8);
+        table.entry(moves.iter().fold(unmoved, |shape, step| step.on_shape(shape))).or_insert(moves);
     }
     table
 }
 
-fn index_of(shape: Arrangement) -> usize {
-    shape.iter().fold(0, |index, &block| 6 * index + usize::from(block))
+/// Splits `new` into strips, and returns their number with them. Returns None if there are too many for two moves.
+fn strips_of(old: &[u8], mut new: &[u8]) -> Option<([StampBlock; MAX_BLOCKS], usize)> {
+    let mut strips = [StampBlock::EMPTY; _];
+    let mut count = 0;
+    while let Some(first) = new.first() {
+        let at = old.iter().position(|stamp| stamp == first)?;
+        let forwards = old[at..].iter().zip(new).take_while(|(old, new)| old == new).count();
+        let backwards = old[..=at].iter().rev().zip(new).take_while(|(old, new)| old == new).count();
+        *strips.get_mut(count)? = if backwards > forwards {
+            StampBlock { at: at + 1 - backwards, len: backwards, is_reversed: true }
+        } else {
+            StampBlock { at, len: forwards, is_reversed: false }
+        };
+        new = &new[strips[count].len..];
+        count += 1;
+    }
+    Some((strips, count))
+}
+
+/// Returns the strips as blocks. Each strip in the set `split` becomes single stamps that face the other way.
+fn blocks_of(strips: &[StampBlock], split: usize) -> Option<[StampBlock; MAX_BLOCKS]> {
+    let mut blocks = [StampBlock::EMPTY; _];
+    let mut free = blocks.iter_mut();
+    for (nth, &StampBlock { at, len, is_reversed }) in strips.iter().enumerate() {
+        if split >> nth & 1 == 0 {
+            *free.next()? = strips[nth];
+            continue;
+        }
+        for stamp in 0..len {
+            let at = if is_reversed { at + len - 1 - stamp } else { at + stamp };
+            *free.next()? = StampBlock { at, len: 1, is_reversed: !is_reversed };
+        }
+    }
+    Some(blocks)
+}
+
+/// Returns the arrangement of some blocks, and their lengths in their old order. Returns None if the blocks overlap,
+/// as they can when the stamps are not a permutation.
+fn arrangement_of<const BLOCKS: usize>(blocks: [StampBlock; BLOCKS]) -> Option<(Arrangement<BLOCKS>, [usize; BLOCKS])> {
+    let mut shape = [0; _];
+    let mut lengths = [0; _];
+    for (nth, block) in blocks.iter().enumerate() {
+        let before = || blocks.iter().filter(|other| other.at < block.at);
+        let number = if block.len == 0 { nth } else { before().count() };
+        if block.len > 0 && block.at != before().map(|other| other.len).sum::<usize>() || lengths[number] > 0 {
+            return None;
+        }
+        shape[nth] = 2 * number as u8 + u8::from(block.is_reversed);
+        lengths[number] = block.len;
+    }
+    Some((shape, lengths))
 }
 
 impl BlockMove {
@@ -87,7 +164,7 @@ impl BlockMove {
         }
     }
 
-    fn on_shape(self, mut shape: Arrangement) -> Arrangement {
+    fn on_shape<const BLOCKS: usize>(self, mut shape: Arrangement<BLOCKS>) -> Arrangement<BLOCKS> {
         if let Self::Reverse { i, j } = self {
             for block in shape[i - 1..j].iter_mut() {
                 *block ^= 1;
@@ -98,18 +175,18 @@ impl BlockMove {
     }
 
     /// Converts positions from blocks to stamps, given the blocks' lengths and the `start` stamps before them.
-    fn on_stamps(self, start: usize, [first, second, third]: [usize; 3]) -> Self {
-        let ends = [start, start + first, start + first + second, start + first + second + third];
+    fn on_stamps(self, start: usize, lengths: &[usize]) -> Self {
+        let end = |blocks: usize| start + lengths[..blocks].iter().sum::<usize>();
         match self {
-            Self::Rotate(Move { i, j, k }) => Self::Rotate(Move { i: ends[i - 1] + 1, j: ends[j], k: ends[k - 1] + 1 }),
-            Self::Reverse { i, j } => Self::Reverse { i: ends[i - 1] + 1, j: ends[j] },
+            Self::Rotate(Move { i, j, k }) => Self::Rotate(Move { i: end(i - 1) + 1, j: end(j), k: end(k - 1) + 1 }),
+            Self::Reverse { i, j } => Self::Reverse { i: end(i - 1) + 1, j: end(j) },
         }
     }
 }
 
 impl Step {
     /// Finds a step that turns `before` into `after`. The step is one rotation if possible, or else one reversal, or
-    /// else two moves that together cut the pile in at most four places. Returns `None` if there is no such step.
+    /// else two moves. Returns `None` if the piles are equal, or if two moves are not enough.
     pub fn between(before: &[u8], after: &[u8]) -> Option<Self> {
         let one = |only| Some(Self { moves: [only; 2], len: 1 });
         if let Some(rotation) = Move::between(before, after) {
@@ -123,58 +200,51 @@ impl Step {
         if old.iter().rev().eq(new) {
             return one(BlockMove::Reverse { i: start + 1, j: end });
         }
-        Self::of_three_blocks(old, new, start)
+
+        let (strips, count) = strips_of(old, new)?;
+        if count <= 3 {
+            let (shape, lengths) = arrangement_of([strips[0], strips[1], strips[2]])?;
+            let single_stamps = (0..3).fold(0, |set, nth| set | usize::from(strips[nth].len == 1) << nth);
+            if let Some(step) = Self::of_three_blocks(shape, single_stamps, lengths, start) {
+                return Some(step);
+            }
+        }
+        (0..1 << count).find_map(|split| {
+            let (shape, lengths) = arrangement_of(blocks_of(&strips[..count], split)?)?;
+            Some(Self::of_moves(*MOVES_OF_FIVE.get(&shape)?, lengths, start))
+        })
     }
 
-    fn of_three_blocks(old: &[u8], new: &[u8], start: usize) -> Option<Self> {
-        // A run that is not needed is empty, and comes last.
-        let mut runs = [StampBlock { at: old.len(), len: 0, is_reversed: false }; 3];
-        let mut rest = new;
-        for run in &mut runs {
-            let Some(first) = rest.first() else { break };
-            let at = old.iter().position(|stamp| stamp == first)?;
-            let forwards = old[at..].iter().zip(rest).take_while(|(old, new)| old == new).count();
-            let backwards = old[..=at].iter().rev().zip(rest).take_while(|(old, new)| old == new).count();
-            *run = if backwards > forwards {
-                StampBlock { at: at + 1 - backwards, len: backwards, is_reversed: true }
-            } else {
-                StampBlock { at, len: forwards, is_reversed: false }
-            };
-            rest = &rest[run.len..];
-        }
-        if rest.is_empty() { Self::of_runs(runs, start) } else { None }
-    }
-
-    /// Builds the step from the runs of changed stamps, in their new order. `start` unchanged stamps precede them.
-    fn of_runs(runs: [StampBlock; 3], start: usize) -> Option<Self> {
-        // The blocks are the same runs, in their old order.
-        let numbers = runs.map(|run| runs.iter().filter(|other| other.at < run.at).count());
-        let mut lengths = [0; 3];
-        for (run, number) in runs.iter().zip(numbers) {
-            lengths[number] = run.len;
-        }
-        let starts = [0, lengths[0], lengths[0] + lengths[1]];
-        if runs.iter().zip(numbers).any(|(run, number)| run.at != starts[number]) {
-            return None;
-        }
-
-        let shape = [0, 1, 2].map(|nth| 2 * numbers[nth] as u8 + u8::from(runs[nth].is_reversed));
-        let single_stamps = (0..3).fold(0, |set, nth| set | usize::from(runs[nth].len == 1) << nth);
-        Self::of_blocks(shape, single_stamps, lengths, start)
-    }
-
-    /// Builds the step for an arrangement. `single_stamps` is the set of blocks that have one stamp, `lengths` are the
-    /// blocks' lengths in their old order, and `start` stamps precede them.
-    pub(super) fn of_blocks(
-        shape: Arrangement,
+    /// Builds the step for an arrangement. `single_stamps` is the set of blocks that have one stamp, and so may face
+    /// either way. `lengths` are the blocks' lengths in their old order, and `start` stamps precede them.
+    pub(super) fn of_three_blocks(
+        shape: Arrangement<3>,
         single_stamps: usize,
-        mut lengths: [usize; 3],
+        lengths: [usize; 3],
         start: usize,
     ) -> Option<Self> {
-        let [first, second] = TWO_MOVES[index_of(shape)][single_stamps]?;
-        let first_on_stamps = first.on_stamps(start, lengths);
+        let flipped = |flips: usize| std::array::from_fn(|nth| shape[nth] | ((flips & single_stamps) >> nth & 1) as u8);
+        (0..8).find_map(|flips| MOVES_OF_THREE.get(&flipped(flips))).map(|&moves| Self::of_moves(moves, lengths, start))
+    }
+
+    fn of_moves<const BLOCKS: usize>(
+        [first, second]: [BlockMove; 2],
+        mut lengths: [usize; BLOCKS],
+        start: usize,
+    ) -> Self {
+        let first_on_stamps = first.on_stamps(start, &lengths);
         first.rearrange(&mut lengths);
-        Some(Self { moves: [first_on_stamps, second.on_stamps(start, lengths)], len: 2 })
+        Self { moves: [first_on_stamps, second.on_stamps(start, &lengths)], len: 2 }
+    }
+
+    /// Returns the type and the size of the step between two piles.
+    pub(crate) fn classify(before: &[u8], after: &[u8]) -> (StepType, usize) {
+        match Self::between(before, after).as_ref().map(Self::moves) {
+            Some([BlockMove::Rotate(Move { i, j, k })]) => (StepType::Rotation, (i - k).min(j + 1 - i)),
+            Some([BlockMove::Reverse { i, j }]) => (StepType::Reversal, j + 1 - i),
+            Some(_) => (StepType::TwoMoves, 0),
+            None => (StepType::Other, 0),
+        }
     }
 
     /// The moves, in the order in which they are made.

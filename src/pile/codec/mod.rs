@@ -17,6 +17,7 @@ mod unpacking;
 use crate::base::records::Records;
 use crate::base::simd::{Backend, Simd, Vector, with_simd};
 use crate::pile::Encoding;
+pub(crate) use moves::StepCounts;
 use text::{Pairs, WideSpeller};
 use unpacking::WideUnpacker;
 

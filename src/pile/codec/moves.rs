@@ -4,12 +4,12 @@
 //! for a turn first makes writing their moves 2.4 times as fast, and their deep check 1.7 times.
 
 use super::pair::{Guess, Pair};
-use super::steps::{self, GROUP, Positions};
+use super::steps::{self, GROUP, NO_STEP, Positions};
 use super::{Codec, for_width};
 use crate::base::inlining::Each;
 use crate::base::records::Records;
 use crate::base::simd::{Simd, put, window, with_simd};
-use crate::pile::{Kind, Move};
+use crate::pile::{Kind, MAX_ORDER, Move, StepType};
 use std::ops::Range;
 
 /// The length of the longest line: `64 64 64, 64 64 64` and a line feed.
@@ -57,6 +57,29 @@ fn write_step([first, second]: Positions, line: &mut [u8]) -> usize {
     }
     put(line, len - 1, *b", ");
     len + 1 + write_move(second.each(usize::from), &mut line[len + 1..])
+}
+
+/// The number of steps of each type and size, indexed by `StepType` and then by size.
+pub(crate) type StepCounts = [[u64; MAX_ORDER + 1]; StepType::ALL.len()];
+
+/// Counts steps by their size, stopping at the first that is not a rotation. Returns how many it has counted.
+#[inline(always)]
+fn count_rotations<const W: usize>(simd: impl Simd, n: usize, rows: &[u8], steps: usize, by_size: &mut [u64]) -> usize {
+    let expects_turns = are_mostly_turns::<W>(simd, n, rows, steps);
+    let mut turns = 0;
+    let mut counted = 0;
+    while counted < steps {
+        let pair = Pair::<W>::at(rows, n, counted);
+        if expects_turns && pair.turns(simd) != [false; 2] {
+            turns += 1;
+        } else {
+            let Guess { rotation: Move { i, j, k }, fits: true } = pair.guess_rotation(simd) else { break };
+            by_size[(i - k).min(j + 1 - i)] += 1;
+        }
+        counted += 1;
+    }
+    by_size[1] += turns;
+    counted
 }
 
 /// How far `write_rotations` got.
@@ -110,9 +133,41 @@ impl Codec {
         let room = &mut *lines;
         let written = for_width!(self, simd, W => write_rotations::<W>(simd, n, rows, steps, room));
         let mut bytes = written.bytes;
-        self.each_step(rows, written.steps..steps, |step| bytes += write_step(step, &mut lines[bytes..]))?;
+        self.each_step(rows, written.steps..steps, |step, row| {
+            (step != NO_STEP).then(|| bytes += write_step(step, &mut lines[bytes..])).ok_or(row)
+        })?;
         out.truncate(start + bytes);
         Ok(())
+    }
+
+    /// Adds the steps between `count` piles to `counts`, as `Step::classify` would. Returns the index of the first row
+    /// whose step from the row before has a type after `last_legal`.
+    pub fn count_steps(
+        &self,
+        rows: &[u8],
+        count: usize,
+        last_legal: StepType,
+        counts: &mut StepCounts,
+    ) -> Option<usize> {
+        let n = self.n;
+        let steps = count.saturating_sub(1);
+        let rotations = &mut counts[StepType::Rotation as usize];
+        let counted = for_width!(self, simd, W => count_rotations::<W>(simd, n, rows, steps, rotations));
+        let mut first_illegal = None;
+        let Ok(()) = self.each_step(rows, counted..steps, |step, row| {
+            let (step_type, size) = match step {
+                NO_STEP => (StepType::Other, 0),
+                [[i, j, 0], [0, ..]] => (StepType::Reversal, j + 1 - i),
+                [[i, j, k], [0, ..]] => (StepType::Rotation, (i - k).min(j + 1 - i)),
+                _ => (StepType::TwoMoves, 0),
+            };
+            counts[step_type as usize][usize::from(size)] += 1;
+            if step_type > last_legal {
+                first_illegal.get_or_insert(row);
+            }
+            Ok::<(), std::convert::Infallible>(())
+        });
+        first_illegal
     }
 
     /// Whether `count` rows, which must be piles, are foldings that are each one rotation from the row before.
@@ -144,7 +199,7 @@ impl Codec {
         let n = self.n;
         let steps = count.saturating_sub(1);
         if any_step {
-            return self.each_step(rows, 0..steps, drop).is_ok();
+            return self.each_step(rows, 0..steps, |step, _| if step == NO_STEP { Err(()) } else { Ok(()) }).is_ok();
         }
         for_width!(self, simd, W => {
             for nth in 0..steps {
@@ -156,21 +211,24 @@ impl Codec {
         })
     }
 
-    /// Visits a range of steps, where step k leads from row k to row k + 1. Fails with a row that no step leads to.
-    fn each_step(&self, rows: &[u8], steps: Range<usize>, mut visit: impl FnMut(Positions)) -> Result<(), usize> {
-        let mut found = [Positions::default(); GROUP];
+    /// Visits a range of steps, where step k leads from row k to row k + 1. `visit` also gets that k + 1.
+    fn each_step<E>(
+        &self,
+        rows: &[u8],
+        steps: Range<usize>,
+        mut visit: impl FnMut(Positions, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut found = [NO_STEP; GROUP];
         for first in steps.clone().step_by(GROUP) {
             let found = &mut found[..GROUP.min(steps.end - first)];
-            self.find_steps(&rows[first * self.n..], found).map_err(|nth| first + nth + 1)?;
-            for &step in &*found {
-                visit(step);
-            }
+            self.find_steps(&rows[first * self.n..], found);
+            found.iter().zip(first + 1..).try_for_each(|(&step, row)| visit(step, row))?;
         }
         Ok(())
     }
 
-    /// Fills `found`, whose length is at most `GROUP`. Fails with the index of a pair of rows that no step connects.
-    fn find_steps(&self, rows: &[u8], found: &mut [Positions]) -> Result<(), usize> {
+    /// Fills `found`, whose length is at most `GROUP`.
+    fn find_steps(&self, rows: &[u8], found: &mut [Positions]) {
         let n = self.n;
         for_width!(self, simd, W => steps::find::<W>(simd, n, rows, found))
     }

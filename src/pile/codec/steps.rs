@@ -9,7 +9,8 @@
 //! ```
 //!
 //! Those few facts decide which two moves are made. Each position in the moves is then a sum of some of the runs'
-//! lengths. This writes the moves of meanders 1.4 times as fast as finding one step at a time does.
+//! lengths. This writes the moves of meanders 1.4 times as fast as finding one step at a time does. Other steps do not
+//! occur in our own listings, and are left to `Step::between`.
 
 use super::pair::{Guess, Pair};
 use crate::base::inlining::Each;
@@ -27,14 +28,12 @@ const SEARCHES: usize = 16;
 /// The three positions of each of two moves. A reversal has 0 as its third, and an unused move is all zeros.
 pub(super) type Positions = [[u8; 3]; 2];
 
-/// Fills `found` with the steps between the first rows, which must be piles. Fails with the index of a missing step.
+/// The positions for two rows that no step connects.
+pub(super) const NO_STEP: Positions = [[0; 3]; 2];
+
+/// Fills `found` with the steps between the first rows, which must be piles.
 #[inline(always)]
-pub(super) fn find<const W: usize>(
-    simd: impl Simd,
-    n: usize,
-    rows: &[u8],
-    found: &mut [Positions],
-) -> Result<(), usize> {
+pub(super) fn find<const W: usize>(simd: impl Simd, n: usize, rows: &[u8], found: &mut [Positions]) {
     let mut others = 0u64;
     for (nth, step) in found.iter_mut().enumerate() {
         let Guess { rotation: Move { i, j, k }, fits } = Pair::<W>::at(rows, n, nth).guess_rotation(simd);
@@ -57,10 +56,25 @@ pub(super) fn find<const W: usize>(
             }
         }
         for search in searches {
-            found[search.step] = search.positions().ok_or(search.step)?;
+            found[search.step] = search.positions().unwrap_or_else(|| find_plainly(n, &rows[search.step * n..]));
         }
     }
-    Ok(())
+}
+
+#[cold]
+fn find_plainly(n: usize, rows: &[u8]) -> Positions {
+    positions_of(Step::between(&rows[..n], &rows[n..2 * n]))
+}
+
+fn positions_of(step: Option<Step>) -> Positions {
+    let mut positions = NO_STEP;
+    for (&block_move, positions) in step.iter().flat_map(Step::moves).zip(&mut positions) {
+        *positions = match block_move {
+            BlockMove::Rotate(Move { i, j, k }) => [i as u8, j as u8, k as u8],
+            BlockMove::Reverse { i, j } => [i as u8, j as u8, 0],
+        };
+    }
+    positions
 }
 
 #[derive(Clone, Copy)]
@@ -124,7 +138,7 @@ impl<const W: usize> StepFinder<W> {
         self.place += len;
     }
 
-    /// Returns the moves of the step, or None if there is no such step. All three runs must have been found.
+    /// Returns the moves of the step, or None if it is not one of three runs. All three runs must have been found.
     #[inline(always)]
     fn positions(&self) -> Option<Positions> {
         let [first, second, third] = self.runs.each(|run| run.len);
@@ -171,15 +185,6 @@ fn model_step(key: usize) -> u64 {
         *block = (2 * old_number + bit(3 + nth)) as u8;
         old_lengths[old_number] = 2 << nth;
     }
-    let Some(step) = Step::of_blocks(arrangement, key >> 6, old_lengths, 16) else { return 0 };
-
-    let mut bytes = [0; 8];
-    for (&block_move, bytes) in step.moves().iter().zip(bytes.as_chunks_mut().0) {
-        let positions = match block_move {
-            BlockMove::Rotate(Move { i, j, k }) => [i, j, k],
-            BlockMove::Reverse { i, j } => [i, j, 0],
-        };
-        *bytes = positions.map(|position| position as u8);
-    }
-    u64::from_le_bytes(bytes)
+    let [[a, b, c], [d, e, f]] = positions_of(Step::of_three_blocks(arrangement, key >> 6, old_lengths, 16));
+    u64::from_le_bytes([a, b, c, d, e, f, 0, 0])
 }

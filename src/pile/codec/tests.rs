@@ -3,7 +3,7 @@
 use super::Codec;
 use crate::base::records::Records;
 use crate::base::simd::Kernel;
-use crate::pile::{Encoding, Kind, Move, Pile, Step, is_permutation};
+use crate::pile::{Encoding, Kind, Move, Pile, Step, StepType, is_permutation};
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
@@ -46,6 +46,17 @@ fn every_back_end_agrees_with_the_plain_code() {
                 }
                 codec.encode(encoding, &rows, piles.len(), &mut found);
                 assert_eq!(*found, *expected, "{n} {encoding}");
+            }
+            // The turns at the start make the fast path expect more of them.
+            let turns = (0..40).map(|turn| [&piles[0][turn % n..], &piles[0][..turn % n]].concat());
+            let walk: Vec<Vec<u8>> = turns.chain(piles.iter().cloned()).collect();
+            let steps: Vec<_> = walk.windows(2).map(|pair| Step::classify(&pair[0], &pair[1])).collect();
+            for last_legal in [StepType::Rotation, StepType::TwoMoves] {
+                let [mut found, mut expected] = [[[0; 65]; 4]; 2];
+                steps.iter().for_each(|&(step_type, size)| expected[step_type as usize][size] += 1);
+                let illegal = steps.iter().position(|&(step_type, _)| step_type > last_legal).map(|step| step + 1);
+                assert_eq!(codec.count_steps(&padded(&walk.concat()), walk.len(), last_legal, &mut found), illegal);
+                assert_eq!(found, expected, "{n}");
             }
             for (pile, next) in piles.iter().zip(&piles[1..]) {
                 let mut record = Vec::new();
@@ -125,7 +136,7 @@ fn every_back_end_finds_the_steps_of_the_plain_code() {
         let tour: Vec<&[u8]> = near.flat_map(|pile| [&pile[..], &sorted]).collect();
         let lines: String =
             tour.windows(2).map(|pair| format!("{}\n", Step::between(pair[0], pair[1]).unwrap())).collect();
-        assert!(lines.matches(',').count() > 200 && far.len() > 200);
+        assert!(lines.matches(',').count() > 200 && far.len() > 50);
 
         for backend in Kernel::ALL.iter().filter_map(|kernel| kernel.backend().ok()) {
             let codec = Codec::new(n, backend);
