@@ -23,6 +23,7 @@ SECTIONS = [
     "paper",
     "streams",
     "files",
+    "steps",
     "meanders",
     "tallies",
     "tables",
@@ -182,6 +183,12 @@ class Comparison:
             ("rank foldings F13.txt", "wc -w F13.txt"),
         ]:
             self.compare(f"`{work}`", shell(self.ours(work)), f"`{peer}`", shell(peer))
+
+    def steps(self) -> None:
+        for piles in ("foldings 17", "meanders 21"):
+            self.slower_by(f"steps {piles}", f"list {piles} --format moves")
+        output(self.ours("generate foldings 15 -o F15.txt --force"))
+        self.slower_by("steps foldings F15.txt", "rank foldings F15.txt")
 
     def meanders(self) -> None:
         for piles in ("meanders 21", "meanders 22 --limit 1e8", "closed-meanders 22"):

@@ -30,6 +30,7 @@
 //! | store them, on one machine or many | [`Listing::generate`], [`Plan`] |
 //! | read and check a file | [`PileFile`], [`verify`] |
 //! | read piles from text, and draw them | [`PileReader`], [`Picture`], [`Page`] |
+//! | check a Gray code of your own, and count its steps | [`StepReport`] |
 //! | count | [`count`], [`terms`], and for long runs [`Counter`] |
 //! | rank, unrank and sample | [`Ranker`] |
 //! | sample up to a million stamps | [`Chain`], [`LargePile`] |
@@ -67,6 +68,8 @@ mod planner;
 
 mod requests;
 
+mod gray_codes;
+
 mod datasets;
 
 mod reading;
@@ -88,10 +91,12 @@ pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, 
 pub use drawing::{Page, Picture, PictureFormat};
 pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};
+pub use gray_codes::{StepCount, StepExample, StepReport};
 pub use jobs::{Algorithm, Options};
 pub use listing::Listing;
 pub use pile::{
-    BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, System, SystemKind, UpTo,
+    BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, StepType, System, SystemKind,
+    UpTo,
 };
 pub use reading::{Block, PileReader};
 pub use requests::{Batch, Batches, Counter, Piles, count, terms};

@@ -10,6 +10,7 @@ mod piles;
 mod rows;
 mod runner;
 mod statistics;
+mod steps;
 mod systems;
 
 #[pyo3::pymodule(name = "_native")]
@@ -30,6 +31,8 @@ mod native {
     use crate::runner::{Runner, available_memory};
     #[pymodule_export]
     use crate::statistics::{catalogue, invert, judge, measure, tally_rows, text, transpose};
+    #[pymodule_export]
+    use crate::steps::steps;
     #[pymodule_export]
     use crate::systems::{is_of_systems, sample_systems, tally_arches};
 

@@ -28,7 +28,7 @@ pub enum AnyRows<'py> {
     Large(PyReadonlyArray2<'py, u32>),
 }
 
-fn array<'a>(rows: &'a AnyRows, kind: Option<&str>) -> PyResult<Array<'a>> {
+pub fn array<'a>(rows: &'a AnyRows, kind: Option<&str>) -> PyResult<Array<'a>> {
     let kind = kind.map(named).transpose()?;
     match rows {
         AnyRows::Small(rows) => Array::new(rows.as_slice()?, rows.shape()[1], kind),

@@ -50,6 +50,7 @@ from ._pile import (
 from ._sampling import sample
 from ._sequence import Piles
 from ._statistics import statistic, statistics, table
+from ._steps import StepExample, StepReport, steps
 from ._tally import Summary, Tally
 from ._tallying import tally
 
@@ -64,6 +65,8 @@ __all__ = [
     "Page",
     "Picture",
     "Piles",
+    "StepExample",
+    "StepReport",
     "Summary",
     "Tally",
     "Verified",
@@ -85,6 +88,7 @@ __all__ = [
     "statistic",
     "statistics",
     "step",
+    "steps",
     "table",
     "tally",
     "terms",

@@ -18,7 +18,14 @@ def test_docstrings():
 
 @pytest.mark.parametrize(
     ("name", "least"),
-    [("docs/python.md", 16), ("docs/systems.md", 3), ("docs/tutorial.md", 4), ("README.md", 4), ("DESCRIPTION.md", 2)],
+    [
+        ("docs/gray-codes.md", 5),
+        ("docs/python.md", 16),
+        ("docs/systems.md", 3),
+        ("docs/tutorial.md", 4),
+        ("README.md", 4),
+        ("DESCRIPTION.md", 2),
+    ],
 )
 def test_the_manual(name, least):
     page = (Path(__file__).parents[2] / name).read_text(encoding="utf-8").replace("```", "")

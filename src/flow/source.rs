@@ -92,6 +92,11 @@ pub(crate) trait Chunk {
         Err(Error::Internal("this source has no systems".into()))
     }
 
+    /// Returns the line on which each pile was written, or nothing unless the source is a text.
+    fn lines(&self) -> &[u64] {
+        &[]
+    }
+
     /// Returns the size of a buffer for all the chunk's piles, if each takes at most `pile_bytes`.
     fn room(&self, pile_bytes: usize) -> usize;
 

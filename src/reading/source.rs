@@ -6,10 +6,11 @@ use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::datasets::RunningChecksum;
 use crate::flow::{self, Chunk, Consumer, KindKnowledge, LargeRow, Output, Rows, Source, Style, Visit, VisitLarge};
+use crate::gray_codes::{self, StepReport};
 use crate::jobs::Options;
 use crate::jobs::ordered::{self, Next};
-use crate::pile::MAX_ORDER;
 use crate::pile::codec::Codec;
+use crate::pile::{Kind, MAX_ORDER};
 use crate::statistics::{Condition, Statistic, Tally};
 use std::ops::Range;
 
@@ -34,6 +35,20 @@ impl PileReader<'_> {
             }
             _ => flow::tally(Lines::of(self, 0..u64::MAX, options), by, conditions, memory, options),
         }
+    }
+
+    /// Checks whether the piles are a complete Gray code for `kind`, and counts their steps. The piles must all have
+    /// the same number of stamps, which is at most 64. [`StepReport`] has an example.
+    pub fn steps(self, kind: Kind, options: &Options) -> Result<StepReport> {
+        let name = self.name.clone();
+        let report = match &self.source {
+            Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
+                let running = &mut RunningChecksum::default();
+                gray_codes::check(file.scan(unread.start, unread.end - unread.start, running, options)?, kind, options)
+            }
+            _ => gray_codes::check(Lines::of(self, 0..u64::MAX, options), kind, options),
+        };
+        report?.ok_or(Error::BadInput { place: name, cause: "it holds no piles".into(), hints: Vec::new() })
     }
 
     /// Writes the piles from index `from` that meet some conditions, up to `limit` of them, and returns how many it
@@ -98,7 +113,7 @@ impl<'a> Lines<'a> {
                 && n != found
             {
                 let cause =
-                    format!("a tally is of one order, and so is a stream, but the piles before this have {n} stamps");
+                    format!("the piles must be of one order, but this has {found} stamps and those before it {n}");
                 return Err(Error::BadInput { place: block.place(0), cause, hints: Vec::new() });
             }
 
@@ -137,13 +152,14 @@ impl Source for Lines<'_> {
         let backend = options.kernel.backend()?;
         let codec = (n <= MAX_ORDER).then(|| Codec::new(n, backend));
         let codec = codec.as_ref();
+        let is_text = !matches!(self.reader.source, Items::Records { .. });
         // Block only when idle, because the writer of the input may be waiting for the answers so far.
         let next = |is_idle| {
             let is_first = self.first.is_some();
             let next =
                 self.first.take().map_or_else(|| self.next_block(is_idle, options), |block| Ok(Next::Job(block)));
             Ok(next?.map(|block| {
-                (consumer.claim(block.len() as u64), BlockChunk { block, is_first, kind_knowledge, codec })
+                (consumer.claim(block.len() as u64), BlockChunk { block, is_first, is_text, kind_knowledge, codec })
             }))
         };
         let work = |state: &mut _, (mut claimed, mut chunk): (_, BlockChunk), (result, length): &mut (_, u64)| {
@@ -161,6 +177,7 @@ impl Source for Lines<'_> {
 struct BlockChunk<'a> {
     block: Block,
     is_first: bool,
+    is_text: bool,
     kind_knowledge: KindKnowledge,
     /// The codec for small piles, or None if the piles are large.
     codec: Option<&'a Codec>,
@@ -190,6 +207,10 @@ impl Chunk for BlockChunk<'_> {
         self.block.large_piles.iter().enumerate().try_for_each(|(nth, pile)| {
             visit(LargeRow { pile, is_first: self.is_first && nth == 0, refusal: &|cause| self.refusal(nth, cause) })
         })
+    }
+
+    fn lines(&self) -> &[u64] {
+        if self.is_text { &self.block.lines } else { &[] }
     }
 
     fn room(&self, pile_bytes: usize) -> usize {

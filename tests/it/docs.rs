@@ -8,6 +8,7 @@ const STATISTICS: &str = include_str!("../../docs/statistics.md");
 const SYSTEMS: &str = include_str!("../../docs/systems.md");
 const INDEXING: &str = include_str!("../../docs/indexing.md");
 const TRANSFER_MATRIX: &str = include_str!("../../docs/transfer-matrix.md");
+const GRAY_CODES: &str = include_str!("../../docs/gray-codes.md");
 const RECIPES: &str = include_str!("../../docs/recipes.md");
 
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
@@ -25,7 +26,8 @@ fn check_transcripts(scratch: &Scratch, page: &str) -> usize {
             if command.contains("stampfold ") {
                 let outcome = scratch.shell(command);
                 assert_eq!(outcome.stdout.trim_end(), shown.trim_end(), "{command}: {}", outcome.stderr);
-                assert!(outcome.code == Some(0) || shown.contains("not a folding"), "{command}: {outcome:?}");
+                let shows_a_fault = shown.contains("not a folding") || shown.contains("(first: ");
+                assert!(outcome.code == Some(0) || shows_a_fault, "{command}: {outcome:?}");
                 checked += 1;
             }
         }
@@ -37,9 +39,9 @@ fn check_transcripts(scratch: &Scratch, page: &str) -> usize {
 fn the_transcripts_are_what_the_command_prints() {
     let scratch = Scratch::new();
     assert_eq!(
-        [README, TUTORIAL, STATISTICS, RECIPES, SYSTEMS, INDEXING, TRANSFER_MATRIX]
+        [README, TUTORIAL, STATISTICS, RECIPES, SYSTEMS, INDEXING, TRANSFER_MATRIX, GRAY_CODES]
             .map(|page| check_transcripts(&scratch, page)),
-        [4, 12, 4, 8, 5, 6, 2]
+        [4, 12, 4, 10, 5, 6, 2, 3]
     );
     assert_eq!(scratch.read("leaflets.svg"), include_bytes!("../../docs/tutorial.svg"));
 }

@@ -57,6 +57,7 @@ mod sharded_counts;
 mod soak;
 mod source;
 mod sources;
+mod steps;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod stops;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]

@@ -184,7 +184,7 @@ fn bad_requests_are_refused_by_name() {
         ("tally four.npy --by children", "record 2 does not fit"),
         ("tally four.fold --by first --limit 3", "--limit goes with a kind"),
         ("tally hidden.txt --by winding", "2 1 4 3 has no winding"),
-        ("tally mixed.txt --by first", "line 2: a tally is of one order"),
+        ("tally mixed.txt --by first", "line 2: the piles must be of one order"),
         ("list foldings 5 --where creases=MV", "has 2 letters, but a pile of 5 stamps has 4"),
         ("list foldings 5 --where creases<MVMV", "must have = or !="),
         ("list foldings 5 --where first", "compares nothing"),

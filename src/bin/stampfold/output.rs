@@ -47,8 +47,8 @@ pub fn is_standard(path: &Path) -> bool {
 
 /// A named value, kept as JSON text because a rank can be too large for `serde_json::Value`.
 pub struct Field {
-    name: &'static str,
-    json: String,
+    pub name: &'static str,
+    pub json: String,
 }
 
 pub fn field(name: &'static str, value: impl serde::Serialize) -> Field {

@@ -15,6 +15,7 @@ mod plan;
 mod rank;
 mod sample;
 mod status;
+mod steps;
 mod tally;
 mod terms;
 mod unrank;
@@ -52,6 +53,7 @@ pub enum Command {
     Rank(rank::Rank),
     Sample(sample::Sample),
     Check(check::Check),
+    Steps(steps::Steps),
     Draw(draw::Draw),
     Plan(plan::Plan),
     Work(work::Work),
@@ -78,6 +80,7 @@ impl Command {
             Self::Rank(command) => command.run(runtime),
             Self::Sample(command) => command.run(runtime),
             Self::Check(command) => command.run(),
+            Self::Steps(command) => command.run(runtime),
             Self::Draw(command) => command.run(runtime),
             Self::Plan(command) => command.run(runtime),
             Self::Work(command) => command.run(runtime),
