@@ -171,6 +171,8 @@ class Comparison:
         self.write_ranks()
         for work in RANDOM_ACCESS:
             self.compare(f"`{work}`", shell(self.ours(work)), "one thread", shell(self.ours(work, threads=1)))
+        plain = "sample foldings 30 --count 1e6 --seed 1 --format bytes"
+        self.slower_by(f"{plain} --distinct", plain)
 
     def files(self) -> None:
         self.make_inputs()
@@ -251,6 +253,7 @@ class Comparison:
         for piles in ("foldings 17", "semi-meanders 19"):
             for values in ("creases,width", "first,descents"):
                 self.slower_by(f"list {piles} --with {values}", f"list {piles}")
+        self.slower_by("list foldings 17 --with rank", "list foldings 17")
         self.slower_by("list foldings 17 --with creases,width | cat", "list foldings 17 | cat")
 
     def searches(self) -> None:
@@ -414,6 +417,9 @@ class Comparison:
         self.compare("`batches()`, foldings 19", batches, "the command", command)
         permutations = looping("itertools.permutations(range(16))")
         self.compare("10 million tuples", looping("sf.Listing('foldings', 16)"), "`permutations`", permutations)
+        rows = "import stampfold as sf\nrows = sf.sample('foldings', 14, 10**6, 1)"
+        loop = timed("[sf.is_folding(row) for row in rows]", rows)
+        self.compare("`is_folding` of a million rows", timed("sf.is_folding(rows)", rows), "a loop", loop)
         self.compare(
             "`import stampfold`", timed("import stampfold", "import numpy"), "NumPy", timed("import numpy", "")
         )

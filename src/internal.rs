@@ -15,9 +15,9 @@ pub use crate::base::error::{rough_size, rough_time};
 pub use crate::base::number::whole_number;
 pub use crate::base::sys::{Bell, MAX_THREADS, Pool, affordable_threads, available_memory, default_threads};
 pub use crate::base::wording::Interface;
-pub use crate::datasets::{AnySampler, Input, misleading_name};
+pub use crate::datasets::{Input, misleading_name};
 pub use crate::flow::Array;
-pub use crate::listing::Rankers;
+pub use crate::jobs::Rankers;
 pub use crate::pile::MAX_CROSSINGS;
 
 /// The thresholds by which a lazy sequence chooses between enumerating, filling a table of ranks, and counting.
@@ -92,9 +92,12 @@ impl Output<'_> {
     pub fn send_piles(&mut self, kind: Kind, piles: &[Pile], style: Style) -> Result<()> {
         let form = self.form(style)?;
         form.check(Some(kind))?;
+        if form.value_columns.ranked_kind(Some(kind))?.is_some() {
+            return Err(Error::Invalid("single piles cannot be written with their ranks".into()));
+        }
         let mut bytes = form.header().into_bytes();
         for (nth, pile) in piles.iter().enumerate() {
-            form.write_plainly(kind, piles[..nth].last(), pile, &mut bytes)?;
+            form.write_plainly(kind, piles[..nth].last(), pile, None, &mut bytes)?;
         }
         self.write_all(&bytes).map_err(Error::Output)
     }

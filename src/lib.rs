@@ -32,9 +32,9 @@
 //! | read piles from text, and draw them | [`PileReader`], [`Picture`], [`Page`] |
 //! | check a Gray code of your own, and count its steps | [`StepReport`] |
 //! | count | [`count`], [`terms`], and for long runs [`Counter`] |
-//! | rank, unrank and sample | [`Ranker`] |
+//! | rank, unrank and sample | [`Ranker`], and for conditions or distinct samples [`Sampling`] |
 //! | sample up to a million stamps | [`Chain`], [`LargePile`] |
-//! | work with meandric systems, which may have several loops | [`System`], [`SystemSampler`], [`Counter::systems`] |
+//! | work with meandric systems, which may have several loops | [`System`], [`SystemListing`], [`SystemSampler`], [`Counter::systems`] |
 //!
 //! Turn off the default `cli` feature to leave out the command and its dependencies. Pictures as PDF and PNG then
 //! need the feature `pdf-png`.
@@ -89,17 +89,17 @@ pub use counting::{CountSettings, CountStatus, Estimate, Method, Sequence};
 pub use datasets::{Bookmark, Dataset, Format, Label, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};
 pub use drawing::{Page, Picture, PictureFormat};
-pub use flow::{Output, Style};
+pub use flow::{Output, Style, TableColumn};
 pub use forest::{Ranker, SharedRanker};
 pub use gray_codes::{StepCount, StepExample, StepReport};
 pub use jobs::{Algorithm, Options};
-pub use listing::Listing;
+pub use listing::{Listing, SystemListing};
 pub use pile::{
     BlockMove, Encoding, Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Move, Pile, Step, StepType, System, SystemKind,
     UpTo,
 };
 pub use reading::{Block, PileReader};
-pub use requests::{Batch, Batches, Counter, Piles, count, terms};
+pub use requests::{Batch, Batches, Counter, Piles, Sampling, count, terms};
 pub use statistics::{Condition, Statistic, Summary, Tally};
 
 // Earlier releases exported these from the root, and those paths must keep compiling.

@@ -9,6 +9,7 @@ mod pictures;
 mod piles;
 mod rows;
 mod runner;
+mod samples;
 mod statistics;
 mod steps;
 mod systems;
@@ -24,17 +25,19 @@ mod native {
     #[pymodule_export]
     use crate::pictures::{Page, Picture};
     #[pymodule_export]
-    use crate::piles::{arches, chain, crossing, fault, parse, step};
+    use crate::piles::{arches, crossing, fault, parse, step};
     #[pymodule_export]
     use crate::rows::Batch;
     #[pymodule_export]
     use crate::runner::{Runner, available_memory};
     #[pymodule_export]
-    use crate::statistics::{catalogue, invert, judge, measure, tally_rows, text, transpose};
+    use crate::samples::{chain, sample_systems};
+    #[pymodule_export]
+    use crate::statistics::{catalogue, invert, judge, measure, rank_column, tally_rows, test_kind, text, transpose};
     #[pymodule_export]
     use crate::steps::steps;
     #[pymodule_export]
-    use crate::systems::{is_of_systems, sample_systems, tally_arches};
+    use crate::systems::{is_of_systems, list_systems, table_of_arches, tally_arches};
 
     #[pymodule_export]
     const MAX_ORDER: usize = stampfold::MAX_ORDER;

@@ -4,11 +4,12 @@ use crate::counts::{self, EstimateFields};
 use crate::errors::{exception, named};
 use crate::rows::{Batch, tuple};
 use crate::runner::{Counting, Runner, count_settings};
+use crate::samples::SampleRequest;
 use crate::statistics::{TallyParts, all_named, table};
 use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use stampfold::{Algorithm, Counter, Encoding, Format, GenerateSettings, Monitor, Options, Pile, Shard, SharedRanker};
+use stampfold::{Algorithm, Counter, Format, GenerateSettings, Monitor, Options, Pile, Shard, SharedRanker, Style};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
@@ -18,6 +19,15 @@ pub type ListingFields = (String, usize, Option<String>, u128, Option<u128>, Opt
 pub fn fields_of(listing: stampfold::Listing) -> ListingFields {
     let up_to = listing.equivalence().map(|up_to| up_to.to_string());
     (listing.kind().to_string(), listing.n(), up_to, listing.first_rank(), listing.end_rank(), listing.max_piles())
+}
+
+/// The format of a file, the columns of its table, and whether it holds inverses.
+type FileContents = (Option<String>, Vec<String>, bool);
+
+fn generate_settings((format, columns, inverse): FileContents) -> PyResult<GenerateSettings> {
+    let mut settings = GenerateSettings::default().with_columns(&all_named(&columns)?).with_inverse(inverse);
+    settings.format = format.as_deref().map(named).transpose()?;
+    Ok(settings)
 }
 
 /// A listing, with a filled table of ranks if one is needed to find its first pile.
@@ -149,12 +159,10 @@ impl Listing {
         &self,
         py: Python,
         path: PathBuf,
-        format: Option<&str>,
-        values: Vec<String>,
+        contents: FileContents,
         runner: &Runner,
     ) -> PyResult<EstimateFields> {
-        let mut settings = GenerateSettings::default().with_values(&all_named(&values)?);
-        settings.format = format.map(named).transpose()?;
+        let settings = generate_settings(contents)?;
         let estimate = self.run(py, runner, |listing, options| listing.estimate_generate(path, &settings, options))?;
         Ok(counts::fields_of((estimate, None)))
     }
@@ -176,14 +184,12 @@ impl Listing {
         &self,
         py: Python,
         path: PathBuf,
-        format: Option<&str>,
-        values: Vec<String>,
+        contents: FileContents,
         force: bool,
         runner: &Runner,
     ) -> PyResult<u64> {
-        let mut settings = GenerateSettings::default().with_force(force).with_values(&all_named(&values)?);
-        settings.format = format.map(named).transpose()?;
-        if values.is_empty() {
+        let settings = generate_settings(contents)?.with_force(force);
+        if settings.columns.is_empty() && !settings.inverse {
             crate::errors::warn_of_name(py, &path, Some(settings.format.unwrap_or(Format::for_path(&path))))?;
         }
         self.run(py, runner, |listing, options| Ok(listing.generate(path, &settings, options)?.piles))
@@ -271,9 +277,13 @@ impl Ranker {
         runner.run(py, |options| self.0.rank_all(&piles, options))
     }
 
-    fn sample(&self, py: Python, seed: u64, mut rows: PyReadwriteArray2<u8>, runner: &Runner) -> PyResult<()> {
-        let count = rows.as_array().nrows() as u64;
-        let stamps = rows.as_slice_mut()?;
-        runner.run(py, |options| self.0.write_samples(seed, count, Encoding::Bytes, stamps, options))
+    fn sample(
+        &self,
+        py: Python,
+        request: SampleRequest,
+        mut rows: PyReadwriteArray2<u8>,
+        runner: &Runner,
+    ) -> PyResult<()> {
+        request.send(py, (&self.0).into(), Style::Bytes, rows.as_slice_mut()?, runner)
     }
 }

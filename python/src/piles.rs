@@ -1,12 +1,10 @@
 //! Single piles.
 
 use crate::errors::{exception, exception_with_keywords, named};
-use crate::runner::Runner;
 use crate::statistics::all_named;
-use numpy::PyReadwriteArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use stampfold::{BlockMove, Chain, Kind, LargePile, Move, Output, Pile, Step, Style};
+use stampfold::{BlockMove, LargePile, Move, Pile, Step};
 
 fn pile(stamps: &[u8]) -> PyResult<Pile> {
     Pile::new(stamps).map_err(exception)
@@ -42,25 +40,6 @@ pub fn arches(stamps: Vec<u32>) -> PyResult<String> {
 #[pyfunction]
 pub fn crossing(stamps: Vec<u32>) -> PyResult<Option<(u32, u32)>> {
     Ok(large_pile(stamps)?.crossing())
-}
-
-/// Samples one pile from a Markov chain for each row of an array. `rows` is a view of the array as bytes.
-#[pyfunction]
-pub fn chain(
-    py: Python,
-    chain: (String, usize, Option<u64>),
-    seed: u64,
-    mut rows: PyReadwriteArray2<u8>,
-    runner: &Runner,
-) -> PyResult<()> {
-    let (kind, n, sweeps) = chain;
-    let chain = Chain::new(named::<Kind>(&kind)?.sampled(), n).map_err(exception)?;
-    let chain = sweeps.map_or(Ok(chain), |sweeps| chain.with_sweeps(sweeps)).map_err(exception)?;
-    let count = rows.as_array().nrows() as u64;
-    let bytes = rows.as_slice_mut()?;
-    runner.run(py, |options| {
-        chain.send_samples(seed, count, Style::Bytes, &mut Output::to(bytes).with_wide_stamps(), options)
-    })
 }
 
 #[pyfunction]

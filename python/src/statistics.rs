@@ -5,7 +5,7 @@ use crate::runner::Runner;
 use numpy::{PyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use stampfold::internal::Array;
-use stampfold::{Condition, Output, Statistic, Style, Tally};
+use stampfold::{Condition, Output, Statistic, Style, TableColumn, Tally};
 use std::str::FromStr;
 
 /// A tally for Python: the names of the statistics, the values of all rows in one flat array, and the counts.
@@ -86,6 +86,38 @@ pub fn judge(
     let array = array(&rows, kind)?;
     let verdicts = verdicts.as_slice_mut()?;
     runner.run(py, |options| array.judge(&conditions, verdicts, options))
+}
+
+/// Fills `verdicts` with whether each row is of a kind.
+#[pyfunction]
+pub fn test_kind(
+    py: Python,
+    kind: &str,
+    rows: AnyRows,
+    mut verdicts: PyReadwriteArray1<bool>,
+    runner: &Runner,
+) -> PyResult<()> {
+    let (kind, array) = (named(kind)?, array(&rows, None)?);
+    let verdicts = verdicts.as_slice_mut()?;
+    runner.run(py, |options| array.test_kind(kind, verdicts, options))
+}
+
+/// Returns the column of ranks that `name` asks for, or `None` if it is the name of a statistic.
+#[pyfunction]
+pub fn rank_column(
+    py: Python,
+    name: &str,
+    rows: AnyRows,
+    kind: Option<&str>,
+    runner: &Runner,
+) -> PyResult<Option<(String, Vec<u128>)>> {
+    let column @ TableColumn::Rank(_) = named(name)? else { return Ok(None) };
+    let array = array(&rows, kind)?;
+    let mut table = Vec::new();
+    runner.run(py, |options| array.send(Style::Text, &mut Output::to(&mut table).with_columns(&[column]), options))?;
+    let lines = str::from_utf8(&table).expect("a table is written in ASCII").lines().skip(1);
+    let rank_of = |line: &str| line.rsplit('\t').next()?.parse().ok();
+    Ok(Some((column.to_string(), lines.map(|line| rank_of(line).expect("each line ends with a rank")).collect())))
 }
 
 /// Returns the piles as text, with one line for each row.

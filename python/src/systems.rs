@@ -1,10 +1,9 @@
 //! Meandric systems. Python represents each as one line of text that gives its arches.
 
-use crate::errors::{exception, named};
 use crate::runner::Runner;
 use crate::statistics::{TallyParts, all_named, table};
 use pyo3::prelude::*;
-use stampfold::{Convention, Output, PileReader, SystemKind, SystemSampler};
+use stampfold::{Convention, Output, PileReader, Style, SystemKind, SystemListing};
 
 pub fn reader_of_arches(text: &str) -> stampfold::Result<PileReader<'_>> {
     PileReader::new(text.as_bytes(), "the arches", &[Convention::Arches])
@@ -15,20 +14,35 @@ pub fn is_of_systems(kind: &str) -> bool {
     kind.parse::<SystemKind>().is_ok()
 }
 
-/// Returns random systems as text, with one line for each system.
+/// Returns the first meandric systems that meet some conditions as text, with one line for each system.
 #[pyfunction]
-pub fn sample_systems(
+pub fn list_systems(
     py: Python,
-    kind: &str,
     crossings: usize,
-    seed: u64,
-    count: u64,
+    conditions: Vec<String>,
+    limit: u64,
     runner: &Runner,
 ) -> PyResult<String> {
-    let sampler = SystemSampler::new(named(kind)?, crossings).map_err(exception)?;
+    let conditions = all_named(&conditions)?;
     let mut text = Vec::new();
-    runner.run(py, |options| sampler.send_samples(seed, count, &mut Output::to(&mut text), options))?;
+    runner.run(py, |options| {
+        let whole = SystemListing::new(SystemKind::Meandric, crossings)?;
+        let listing = conditions.into_iter().try_fold(whole, SystemListing::matching)?;
+        listing.limit(limit).send(&mut Output::to(&mut text), options)
+    })?;
     Ok(String::from_utf8(text).expect("systems are written in brackets"))
+}
+
+/// Returns a table of some columns for systems or closed meanders that are given as arches, as tab-separated text.
+#[pyfunction]
+pub fn table_of_arches(py: Python, text: &str, columns: Vec<String>, runner: &Runner) -> PyResult<String> {
+    let columns = all_named(&columns)?;
+    let mut table = Vec::new();
+    runner.run(py, |options| {
+        let out = &mut Output::to(&mut table).with_columns(&columns);
+        reader_of_arches(text)?.send(&[], 0, None, Style::Arches, out, options)
+    })?;
+    Ok(String::from_utf8(table).expect("a table is written in ASCII"))
 }
 
 /// Tallies systems that are given as arches, and returns their number of crossings with the tally.

@@ -34,23 +34,14 @@ from ._counting import Estimate, count, estimate, sequences, terms, triangle
 from ._dataset import Dataset, Verified, verify
 from ._dataset import open as open
 from ._drawing import Page, Picture, draw, page
+from ._kinds import is_closed_meander, is_folding, is_open_meander, is_semi_meander
 from ._listing import Listing
-from ._pile import (
-    arches,
-    crossing,
-    fault,
-    is_closed_meander,
-    is_folding,
-    is_open_meander,
-    is_semi_meander,
-    parse,
-    read,
-    step,
-)
+from ._pile import arches, crossing, fault, parse, read, step
 from ._sampling import sample
 from ._sequence import Piles
 from ._statistics import statistic, statistics, table
 from ._steps import StepExample, StepReport, steps
+from ._systems import systems
 from ._tally import Summary, Tally
 from ._tallying import tally
 
@@ -89,6 +80,7 @@ __all__ = [
     "statistics",
     "step",
     "steps",
+    "systems",
     "table",
     "tally",
     "terms",

@@ -29,6 +29,8 @@ Path: TypeAlias = str | os.PathLike[str]
 Report: TypeAlias = Callable[[str, int, int | None], object]
 Progress: TypeAlias = bool | Report
 Threads: TypeAlias = SupportsIndex | None
+# This is a string because `numpy.random` is slow to import.
+Seed: TypeAlias = "SupportsIndex | np.random.Generator | None"
 
 MAX_ORDER = _native.MAX_ORDER
 MAX_CROSSINGS = _native.MAX_CROSSINGS
@@ -101,8 +103,8 @@ def several(texts: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def text_of_arches(lines: Any) -> str:
-    """Join one or more strings of arches into a text with one line for each."""
-    texts = several(lines)
+    """Join strings of arches, or the column "arches" of a data frame, into a text with one line for each."""
+    texts = several(lines["arches"] if "arches" in list(getattr(lines, "columns", ())) else lines)
     if not all(isinstance(text, str) for text in texts):
         raise TypeError('with arches=True, each pile is a text such as "(()) ()()"')
     return "\n".join(texts)

@@ -241,6 +241,9 @@ class Listing(Piles):
     def _known_kind(self) -> str | None:
         return self.kind
 
+    def _known_ranks(self) -> range | None:
+        return None if self._shared.is_filtered else range(self.first_rank, self.first_rank + self.size)
+
     def _described(self) -> _native.Listing:
         """Return the native listing without a table of ranks, for queries that need none."""
         return _native.Listing(self._fields, self._conditions, any_order=self._any_order)
@@ -366,7 +369,13 @@ class Listing(Piles):
             return Estimate(*self._described().estimate_tally(names_of(by) if by else [], settings, runner))
 
     def estimate_generate(
-        self, path: Path, *, format: str | None = None, values: str | Sequence[str] = (), threads: Threads = None
+        self,
+        path: Path,
+        *,
+        format: str | None = None,
+        values: str | Sequence[str] = (),
+        inverse: bool = False,
+        threads: Threads = None,
     ) -> Estimate:
         """Estimate the cost of `generate`, without writing anything.
 
@@ -374,7 +383,7 @@ class Listing(Piles):
         ----------
         path : path-like
             The name of the file. Only its extension matters.
-        format, values, threads
+        format, values, inverse, threads
             As for `generate`.
 
         Returns
@@ -389,7 +398,7 @@ class Listing(Piles):
         """
         names = names_of(several(values)) if values else []
         with running(threads, False) as runner:
-            return Estimate(*self._described().estimate_generate(path, format, names, runner))
+            return Estimate(*self._described().estimate_generate(path, (format, names, inverse), runner))
 
     def prepare(self, *, threads: Threads = None, progress: Progress = False) -> Self:
         """Fill the table of ranks now, instead of on first use.
@@ -538,14 +547,14 @@ class Listing(Piles):
     def _batches(self, runner: _native.Runner) -> Iterator[Rows]:
         return map(np.asarray, self._engine(runner).batches(runner))
 
-    def _sample_natively(self, rows: Rows, seed: int, runner: _native.Runner) -> bool:
-        if self._conditions or self._fields[2:] != (None, 0, None, None):
+    def _sample_natively(self, rows: Rows, seed: int, distinct: bool, runner: _native.Runner) -> bool:
+        if self._fields[2:] != (None, 0, None, None):
             if self._shared.is_filtered:
-                raise ValueError(f"{self!r} is a filtered listing, which cannot be sampled")
+                raise ValueError(f"{self!r} is a filtered listing with classes or a slice, which cannot be sampled")
             return False
         kind = self._described().sampled_kind()
         source = self if kind == self.kind else Listing(kind, self.n)
-        source._ranker(runner).sample(seed, rows, runner)
+        source._ranker(runner).sample((seed, len(rows), self._conditions, distinct), rows, runner)
         return True
 
     def _shard(self, index: int, count: int) -> Self:
@@ -566,6 +575,7 @@ class Listing(Piles):
         *,
         format: str | None = None,
         values: str | Sequence[str] = (),
+        inverse: bool = False,
         force: bool = False,
         threads: Threads = None,
         progress: Progress = False,
@@ -582,8 +592,11 @@ class Listing(Piles):
             The default depends on the extension: "npy" for .npy, "text" for .txt, and otherwise "packed", which is the
             compact .fold format.
         values : str or sequence of str, optional
-            Statistics to write beside each pile. The file is then a .tsv or .csv table, which `stampfold.read` can
-            read, and writing it cannot be resumed.
+            Statistics to write beside each pile, or "rank". The file is then a .tsv or .csv table, which
+            `stampfold.read` can read, and writing it cannot be resumed.
+        inverse : bool, default False
+            Write the inverse permutation of each pile, in which entry s is the place of stamp s. The file cannot be a
+            .fold file, and writing it cannot be resumed.
         force : bool, default False
             Replace the file if it exists.
         threads : int, optional
@@ -601,7 +614,6 @@ class Listing(Piles):
         >>> sf.Listing("foldings", 10).generate("foldings-10.fold")
         14060
         """
+        names = names_of(several(values)) if values else []
         with running(threads, progress) as runner:
-            return self._engine(runner).generate(
-                path, format, names_of(several(values)) if values else [], force, runner
-            )
+            return self._engine(runner).generate(path, (format, names, inverse), force, runner)

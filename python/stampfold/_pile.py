@@ -34,36 +34,6 @@ def fault(pile: PileLike, kind: str = "foldings") -> str | None:
     return _native.fault(any_stamps_of(pile), kind)
 
 
-def is_folding(pile: PileLike) -> bool:
-    """Return whether a pile is a stamp folding, which means that no two of its arches cross.
-
-    Examples
-    --------
-    >>> sf.is_folding("2143"), sf.is_folding([1, 4, 2, 3])
-    (True, False)
-    """
-    return fault(pile) is None
-
-
-def is_semi_meander(pile: PileLike) -> bool:
-    """Return whether a pile is a semi-meander: a folding in which stamp n is visible from outside."""
-    return fault(pile, "semi-meanders") is None
-
-
-def is_open_meander(pile: PileLike) -> bool:
-    """Return whether a pile is an open meander: a folding in which stamps 1 and n are both visible."""
-    return fault(pile, "open-meanders") is None
-
-
-def is_closed_meander(pile: PileLike) -> bool:
-    """Return whether a pile is a closed meander.
-
-    A closed meander is a folding that starts with stamp 1, and in which an extra arch above can join stamp n to stamp 1
-    without crossing another arch.
-    """
-    return fault(pile, "closed-meanders") is None
-
-
 def arches(pile: PileLike) -> str:
     """Write a closed meander as two Dyck words (strings of balanced brackets).
 

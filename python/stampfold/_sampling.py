@@ -2,14 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import SupportsIndex
 
 import numpy as np
 
 from . import _native
-from ._arguments import MAX_LARGE_ORDER, MAX_ORDER, OutOfReachError, Progress, Threads, running, whole
+from ._arguments import (
+    MAX_LARGE_ORDER,
+    MAX_ORDER,
+    OutOfReachError,
+    Progress,
+    Seed,
+    Threads,
+    conditions_of,
+    running,
+    several,
+    whole,
+)
 from ._listing import Listing
 from ._sequence import Rows, empty_rows, invert_in_place, seed_or_any
+from ._systems import array_of_lines, systems_that_fit
 
 OTHER_WAY = 'method="chain" draws nearly uniform piles of up to a million stamps'
 
@@ -18,15 +31,17 @@ def sample(
     kind: str,
     n: SupportsIndex,
     count: SupportsIndex = 1,
-    seed: SupportsIndex | None = None,
+    seed: Seed = None,
     *,
+    where: str | Iterable[str] = (),
+    distinct: bool = False,
     method: str = "exact",
     sweeps: SupportsIndex | None = None,
     inverse: bool = False,
     threads: Threads = None,
     progress: Progress = False,
 ) -> Rows:
-    """Draw independent random piles or meandric systems.
+    """Draw random piles or meandric systems.
 
     Parameters
     ----------
@@ -37,8 +52,14 @@ def sample(
         crossings, up to a million.
     count : int, default 1
         The number of samples.
-    seed : int, optional
-        The random seed. A seed gives the same samples as the command ``stampfold sample``.
+    seed : int or numpy.random.Generator, optional
+        The random seed, or a generator from which one seed is taken. A seed gives the same samples as the command
+        ``stampfold sample``.
+    where : str or iterable of str, optional
+        Conditions that the samples must meet, as for `Listing.where`. Samples that fail are rejected, and if too few
+        would be accepted, the call raises `OutOfReachError`.
+    distinct : bool, default False
+        Draw without replacement. By default the samples are independent, so they may repeat.
     method : {"exact", "chain"}, default "exact"
         "exact" is exactly uniform. "chain" runs a separate Markov chain for each pile, and is only nearly uniform.
         Systems are always sampled exactly.
@@ -65,22 +86,21 @@ def sample(
     ((3, 1000), True)
     """
     order = whole("n", n, 1, MAX_LARGE_ORDER)
+    conditions = conditions_of(several(where))
+    request = seed_or_any(seed), whole("count", count), conditions, distinct
     if _native.is_of_systems(kind):
         if (method, sweeps, inverse) != ("exact", None, False):
             raise ValueError("method, sweeps and inverse can be used with piles, but not with systems")
-        systems = whole("count", count)
-        # The output exists three times over: as bytes, as one string, and as a list of lines.
-        if 3 * systems * (2 * order + 32) > _native.available_memory():
-            raise OutOfReachError(f"{systems} systems of {order} crossings do not fit in memory")
+        if request[1] > systems_that_fit(order):
+            raise OutOfReachError(f"{request[1]} systems of {order} crossings do not fit in memory")
         with running(threads, progress) as runner:
-            text = _native.sample_systems(kind, order, seed_or_any(seed), systems, runner)
-        return np.array(text.splitlines(), dtype=object)
+            return array_of_lines(_native.sample_systems(kind, order, request, runner))
 
     if method == "chain":
         chain = kind, order, None if sweeps is None else whole("sweeps", sweeps, 1)
         with running(threads, progress) as runner:
-            rows = empty_rows(whole("count", count), order)
-            _native.chain(chain, seed_or_any(seed), rows.view(np.uint8), runner)
+            rows = empty_rows(request[1], order)
+            _native.chain(chain, request, rows.view(np.uint8), runner)
         if inverse:
             invert_in_place(rows)
         return rows
@@ -91,7 +111,9 @@ def sample(
         raise ValueError('sweeps applies only to method="chain"')
     if order > MAX_ORDER:
         raise OutOfReachError(f"exact samples stop at 46 stamps; {OTHER_WAY}")
+    listing = Listing(Listing(kind, order)._described().sampled_kind(), order).where(*conditions)
     try:
-        return Listing(kind, order).sample(count, seed, inverse=inverse, threads=threads, progress=progress)
+        listing.prepare(threads=threads, progress=progress)
     except OutOfReachError as error:
         raise OutOfReachError(f"{error}; {OTHER_WAY}") from None
+    return listing.sample(count, request[0], distinct=distinct, inverse=inverse, threads=threads, progress=progress)

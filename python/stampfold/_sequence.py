@@ -7,7 +7,7 @@ import os
 import sys
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from itertools import chain, pairwise, starmap
+from itertools import chain, islice, pairwise, starmap
 from typing import Any, SupportsIndex, TypeAlias, cast, overload
 
 import numpy as np
@@ -19,6 +19,7 @@ from ._arguments import (
     Pile,
     PileLike,
     Progress,
+    Seed,
     Self,
     Step,
     Threads,
@@ -48,8 +49,27 @@ def require_memory(piles: int, pile_bytes: int) -> None:
         raise MemoryError(f"this needs at least {size:,} bytes, but only {free:,} are free; use batches() or a slice")
 
 
-def seed_or_any(seed: SupportsIndex | None) -> int:
-    return int.from_bytes(os.urandom(8), "little") if seed is None else whole("seed", seed)
+def seed_or_any(seed: Seed) -> int:
+    if seed is None:
+        return int.from_bytes(os.urandom(8), "little")
+    if isinstance(seed, SupportsIndex):
+        return whole("seed", seed)
+    if isinstance(seed, np.random.Generator):
+        return int(seed.integers(2**64, dtype=np.uint64))
+    raise TypeError(f"a seed is an integer or a numpy.random.Generator, not a {type(seed).__name__}")
+
+
+def random_indices(size: int, seed: int, distinct: bool) -> Iterator[int]:
+    """Yield uniform indices below `size`, without repeats if `distinct`."""
+    import random
+
+    draw = random.Random(seed).randrange
+    seen: set[int] = set()
+    while len(seen) < size:
+        if (index := draw(size)) not in seen:
+            if distinct:
+                seen.add(index)
+            yield index
 
 
 def stamp_type(n: int) -> np.dtype[Any]:
@@ -140,6 +160,10 @@ class Piles(Sequence[Pile]):
 
     def _known_kind(self) -> str | None:
         """Return the kind of all the piles if it is known for certain, and otherwise None."""
+        return None
+
+    def _known_ranks(self) -> range | None:
+        """Return the ranks of the piles if they are known to be consecutive, and otherwise None."""
         return None
 
     def _quick_size(self) -> int | None:
@@ -389,20 +413,26 @@ class Piles(Sequence[Pile]):
     def sample(
         self,
         count: SupportsIndex,
-        seed: SupportsIndex | None = None,
+        seed: Seed = None,
         *,
+        distinct: bool = False,
         inverse: bool = False,
         threads: Threads = None,
         progress: Progress = False,
     ) -> Rows:
-        """Draw piles independently and exactly uniformly, with replacement.
+        """Draw piles exactly uniformly.
+
+        A listing with conditions is sampled by rejection, and raises `OutOfReachError` if too few piles meet them.
 
         Parameters
         ----------
         count : int
             The number of piles to draw.
-        seed : int, optional
-            The random seed. For a whole listing, a seed gives the same piles as the command ``stampfold sample``.
+        seed : int or numpy.random.Generator, optional
+            The random seed, or a generator from which one seed is taken. For a listing that is not a slice, a seed
+            gives the same piles as the command ``stampfold sample``.
+        distinct : bool, default False
+            Draw without replacement. By default the piles are independent, so they may repeat.
         inverse : bool, default False
             Give the inverse permutation of each pile, in which entry s is the place of stamp s.
         threads : int, optional
@@ -420,23 +450,25 @@ class Piles(Sequence[Pile]):
         >>> sf.Listing("meanders", 21).sample(1000, seed=1).shape
         (1000, 21)
         """
-        import random
-
         fixed = seed_or_any(seed)
         with running(threads, progress) as runner:
             rows = empty_rows(whole("count", count), self.n)
-            if not self._sample_natively(rows, fixed, runner):
-                if len(rows) and not self:
+            if not self._sample_natively(rows, fixed, distinct, runner) and len(rows):
+                if not self:
                     raise ValueError("there are no piles to sample")
-                draw = random.Random(fixed).randrange
+                if distinct and len(rows) > self.size:
+                    raise ValueError(
+                        f"{len(rows)} distinct samples were asked for, but there are only {self.size} piles"
+                    )
+                indices = random_indices(self.size, fixed, distinct)
                 for start in range(0, len(rows), DRAWN_PILES):
                     some = rows[start : start + DRAWN_PILES]
-                    some[:] = self._take([draw(self.size) for _ in some], runner)
+                    some[:] = self._take(list(islice(indices, len(some))), runner)
         if inverse:
             invert_in_place(rows)
         return rows
 
-    def _sample_natively(self, rows: Rows, seed: int, runner: _native.Runner) -> bool:
+    def _sample_natively(self, rows: Rows, seed: int, distinct: bool, runner: _native.Runner) -> bool:
         return False
 
     def shard(self, index: SupportsIndex, count: SupportsIndex) -> Self:

@@ -87,13 +87,12 @@ def report_of(fields: Any) -> StepReport:
     numbers, table, (invalid, repeated, missing, illegal) = fields
     counts = {(name, size): count for name, size, count in table}
     examples = example(invalid), example(repeated), missing and tuple(missing), illegal and tuple(map(example, illegal))
-    return StepReport(*(*numbers, counts, *examples))
+    values: tuple[Any, ...] = *numbers, counts, *examples
+    return StepReport(*values)
 
 
 @overload
-def steps(  # type: ignore[overload-overlap]
-    kind: str, piles: range, *, threads: Threads = None, progress: Progress = False
-) -> dict[int, StepReport]: ...
+def steps(kind: str, piles: range, *, threads: Threads = None, progress: Progress = False) -> dict[int, StepReport]: ...
 @overload
 def steps(
     kind: str,

@@ -21,6 +21,7 @@ def test_docstrings():
     [
         ("docs/gray-codes.md", 5),
         ("docs/python.md", 16),
+        ("docs/recipes.md", 12),
         ("docs/systems.md", 3),
         ("docs/tutorial.md", 4),
         ("README.md", 4),

@@ -25,6 +25,9 @@ names! {
     MEMORY = "the `memory` setting", "--memory", "memory=";
     ENUMERATE = "`Method::Enumerate`", "--method enumerate", "method=\"enumerate\"";
     ANY_ORDER = "`Listing::in_any_order`", "--any-order", "any_order()";
+    LIST_IN_ANY_ORDER = "a listing `in_any_order`", "`stampfold list --any-order`", "Listing(kind, n).where(...).any_order()";
+    LIST_SYSTEMS = "`SystemListing`", "`stampfold list`", "sf.systems(n)";
+    ARCHES_STYLE = "`Style::Arches`", "--format arches", "arches=True";
     CLOSED = "`Convention::Closed`", "--closed", "closed=True";
     INVERSE = "`Convention::Inverse`", "--inverse", "sf.read(path, inverse=True)";
     VALUES = "the `values` setting", "--with", "values=";

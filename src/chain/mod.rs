@@ -97,17 +97,17 @@ impl Chain {
     /// Writes the first `count` samples for `seed`, in the manner of [`Listing::send`](crate::Listing::send). Above 64
     /// stamps, the style must be text or arches.
     pub fn send_samples(&self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<()> {
-        let moves = self.sweeps.saturating_mul(state::crossings(self.kind, self.n) as u64);
-        let draw = Draw::Chain { run: &|index| self.sample(seed, index as u64, options), moves };
-        let job_samples = JOB_MOVES.div_ceil(moves);
-        let samples = Samples {
-            kind_knowledge: KindKnowledge::Known(self.kind),
-            n: self.n,
-            count,
-            job_samples,
-            tickets: 0..,
-            draw,
-        };
-        samples.send(style, out, options)
+        self.source(seed, count, options).send(style, out, options)
+    }
+
+    /// Returns the number of moves in each chain.
+    pub(crate) fn moves(&self) -> u64 {
+        self.sweeps.saturating_mul(state::crossings(self.kind, self.n) as u64)
+    }
+
+    pub(crate) fn source<'a>(&'a self, seed: u64, count: u64, options: &'a Options) -> Samples<'a> {
+        let moves = self.moves();
+        let draw = Draw::Chain { run: Box::new(move |index| self.sample(seed, index as u64, options)), moves };
+        Samples::new(KindKnowledge::Known(self.kind), self.n, count, JOB_MOVES.div_ceil(moves), Box::new(0..), draw)
     }
 }

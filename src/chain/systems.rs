@@ -71,16 +71,12 @@ impl SystemSampler {
 
     /// Writes the first `count` samples for `seed`, one per line. The output may have [values](Output::with_values).
     pub fn send_samples(&self, seed: u64, count: u64, out: &mut Output, options: &Options) -> Result<()> {
-        let draw = Draw::System(&|index, text| self.push_words(seed, index as u64, text));
+        self.source(seed, count).send(Style::Arches, out, options)
+    }
+
+    pub(crate) fn source(&self, seed: u64, count: u64) -> Samples<'_> {
+        let draw = Draw::System(Box::new(move |index, text| self.push_words(seed, index as u64, text)));
         let job_samples = JOB_CROSSINGS.div_ceil(self.crossings as u64);
-        let samples = Samples {
-            kind_knowledge: KindKnowledge::Unknown,
-            n: self.crossings,
-            count,
-            job_samples,
-            tickets: 0..,
-            draw,
-        };
-        samples.send(Style::Arches, out, options)
+        Samples::new(KindKnowledge::Systems, self.crossings, count, job_samples, Box::new(0..), draw)
     }
 }

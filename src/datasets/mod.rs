@@ -13,7 +13,7 @@ mod verify;
 pub use dataset::Dataset;
 pub(crate) use files::RunningChecksum;
 pub use files::{Bookmark, Format, Label, PileFile, misleading_name};
-pub use generation::{AnySampler, GenerateSettings, Written};
+pub use generation::{GenerateSettings, Written};
 pub use input::Input;
 pub(crate) use opened::PeekedFile;
 pub use plans::{MergeSettings, Plan, PlanSettings, Status, WorkSettings};

@@ -136,6 +136,11 @@ impl<'a> Array<'a> {
         filling::judge(*self, conditions, verdicts, options)
     }
 
+    /// Fills `verdicts` with whether each row is of `kind`, using every thread.
+    pub fn test_kind(&self, kind: Kind, verdicts: &mut [bool], options: &Options) -> Result<()> {
+        filling::test_kind(*self, kind, verdicts, options)
+    }
+
     /// Writes the rows, like [`Listing::send`](crate::Listing::send).
     pub fn send(&self, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
         send(*self, &[], None, style, out, options)

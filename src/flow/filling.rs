@@ -1,11 +1,11 @@
-//! Buffers with an entry for each pile of any source: its stamps, a statistic, or whether it meets some conditions.
+//! Buffers with an entry for each pile of any source: its stamps, a statistic, or whether it passes a test.
 
 use super::source::{Chunk, Consumer, Source};
 use crate::base::error::{Error, Result};
 use crate::base::sys::Mutex;
 use crate::jobs::Options;
-use crate::pile::MAX_ORDER;
-use crate::statistics::{BLOCK, Condition, ConditionFilter, Conditions, MeasuredPile, Question, Statistic};
+use crate::pile::{Arches, Kind, MAX_ORDER};
+use crate::statistics::{BLOCK, Condition, ConditionFilter, MeasuredPile, Statistic};
 use std::io::Write;
 
 /// Gives each chunk its share of a buffer. The length that the source reports for a chunk must be its number of piles.
@@ -86,6 +86,27 @@ pub(super) fn judge(
     })
 }
 
+/// Fills `verdicts` with whether each pile is of a kind.
+pub(super) fn test_kind(mut source: impl Source, kind: Kind, verdicts: &mut [bool], options: &Options) -> Result<()> {
+    let Some(n) = source.order(options)? else { return Ok(()) };
+    let fill_share = &|(): &mut (), chunk: &mut dyn Chunk, share: &mut [bool]| {
+        let mut verdicts = share.iter_mut();
+        let mut add = |verdict| *verdicts.next().expect("a chunk has as many piles as it claimed") = verdict;
+        if n > MAX_ORDER {
+            return chunk.each_large(&mut |row| {
+                add(row.pile.is(kind));
+                Ok(())
+            });
+        }
+        chunk.each_rows(&mut |rows| {
+            rows.as_bytes().chunks_exact(n).for_each(|row| add(Arches::of(row).are(kind)));
+            Ok(())
+        })
+    };
+    let filling = Filling { unclaimed: Mutex::new(verdicts), values_per_pile: 1, new_state: &|| (), fill_share };
+    source.run(&filling, &mut (), options)
+}
+
 /// Loads each block of piles into a `ConditionFilter`, and calls `find` to fill the block's entries of `values`. For a
 /// large pile it calls `of_large` instead, with None if the pile fails the conditions.
 fn each_block<V: Send>(
@@ -99,7 +120,7 @@ fn each_block<V: Send>(
 ) -> Result<()> {
     let Some(n) = source.order(options)? else { return Ok(()) };
     let kind = source.kind_knowledge().kind();
-    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?)?;
+    let question = source.kind_knowledge().question(n, by, conditions)?;
     let backend = options.kernel.backend()?;
     let kind_knowledge = source.kind_knowledge();
     let new_state = &|| (n <= MAX_ORDER).then(|| ConditionFilter::new(question.conditions, kind, n, backend));

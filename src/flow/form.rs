@@ -1,13 +1,14 @@
 //! Encodes rows of stamps as the bytes of a stream, in any style, and optionally as their inverses.
 
-use super::rows::{LargeRow, Rows};
+use super::rows::{KindKnowledge, LargeRow, Rows};
 use super::style::Style;
 use super::table::{TableWriter, ValueColumns};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::pile::codec::Codec;
 use crate::pile::{Encoding, Kind, MAX_ORDER, Pile, Step, closed};
-use crate::statistics::{BLOCK, Conditions, MeasuredPile, Question};
+use crate::statistics::{BLOCK, Condition, MeasuredPile, Question};
+use rustc_hash::FxHashSet;
 
 const NO_STEP: &str = "is not one step from the one before it";
 
@@ -16,7 +17,7 @@ const NO_STEP: &str = "is not one step from the one before it";
 pub(crate) struct Form {
     pub style: Style,
     pub is_inverse: bool,
-    pub(super) value_columns: ValueColumns,
+    pub value_columns: ValueColumns,
     /// Whether `Style::Bytes` writes a large pile as little-endian `u32`s. Otherwise it refuses large piles.
     pub(super) has_wide_stamps: bool,
 }
@@ -62,14 +63,23 @@ impl Form {
     }
 
     /// Returns the columns and conditions as a `Question`. Fails if they, or the style, do not suit these piles.
-    pub fn question(self, kind: Option<Kind>, n: usize, conditions: Conditions) -> Result<Question> {
+    pub fn question(self, kind_knowledge: KindKnowledge, n: usize, conditions: &[Condition]) -> Result<Question> {
+        if kind_knowledge == KindKnowledge::Systems {
+            let refusal = match self.style {
+                _ if self.is_inverse => Some("they have no inverse"),
+                _ if self.value_columns.has_rank() => Some("they have no rank"),
+                Style::Text | Style::Arches => None,
+                Style::Bytes | Style::Packed | Style::Moves => Some("they are written only as arches"),
+            };
+            refusal.map_or(Ok(()), |it| Err(Error::Invalid(format!("systems are not permutations, so {it}"))))?;
+        }
         if n > MAX_ORDER && !self.style.is_a_line_per_pile() && !self.has_wide_stamps {
             return Err(Error::OutOfReach(format!(
                 "the format {} is only for piles of up to {MAX_ORDER} stamps, and these have {n}; choose text or arches",
                 self.style
             )));
         }
-        Question::new(kind, n, &Vec::from_iter(self.value_columns.statistics()), conditions)
+        kind_knowledge.question(n, &Vec::from_iter(self.value_columns.statistics()), conditions)
     }
 
     /// Refuses settings that conflict. With no kind, the caller must check each pile for `Style::Arches`.
@@ -95,7 +105,15 @@ impl Form {
     }
 
     /// Appends one pile, without the fast encoders. For moves, the pile must be one step from `before`.
-    pub fn write_plainly(&self, kind: Kind, before: Option<&Pile>, pile: &Pile, out: &mut Vec<u8>) -> Result<()> {
+    /// `rank` is needed if the form has that column.
+    pub fn write_plainly(
+        &self,
+        kind: Kind,
+        before: Option<&Pile>,
+        pile: &Pile,
+        rank: Option<u128>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         let shown = if self.is_inverse { &pile.inverse() } else { pile };
         match self.style {
             Style::Text => Encoding::Text.encode(shown, out),
@@ -107,7 +125,8 @@ impl Form {
             }
         }
         if !self.value_columns.is_empty() {
-            self.value_columns.add_plainly(&MeasuredPile::new(pile, kind.is_closed()), out);
+            let measured = MeasuredPile::new(pile, kind.is_closed());
+            self.value_columns.add_values(pile.len(), rank, |statistic| statistic.of_subject(&measured), out);
         }
         Ok(())
     }
@@ -149,7 +168,7 @@ impl EncodedPiles {
         }
         if form.style.is_a_line_per_pile() {
             record.push(b'\n');
-            form.value_columns.add_plainly(measured, &mut record);
+            form.value_columns.add_values(pile.len(), None, |statistic| statistic.of_subject(measured), &mut record);
         }
         self.records.push(&record);
         self.piles += 1;
@@ -164,6 +183,21 @@ impl EncodedPiles {
         };
         self.piles = piles;
         self.records.truncate(bytes);
+    }
+
+    /// Removes the piles whose records are in `seen`, and adds the others to it. This does not work for `Moves`.
+    pub(super) fn drop_repeats(&mut self, seen: &mut FxHashSet<Box<[u8]>>, form: &Form) {
+        let all = self.records.to_vec();
+        let records: Vec<&[u8]> = match form.value_columns.is_empty() {
+            true => all.chunks((all.len() / self.piles.max(1) as usize).max(1)).collect(),
+            false => all.split_inclusive(|&byte| byte == b'\n').collect(),
+        };
+        self.records.clear();
+        self.piles = 0;
+        for record in records.into_iter().filter(|&record| seen.insert(record.into())) {
+            self.records.push(record);
+            self.piles += 1;
+        }
     }
 
     /// Appends rows. For arches they must be closed meanders, and a form with values needs `table`.

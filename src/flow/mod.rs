@@ -18,20 +18,23 @@
 //!
 //! [`Rows`] are checked permutations, with one byte per stamp. A chunk may bypass them, and encode or tally its piles
 //! directly. Piles of more than 64 stamps are passed one at a time, and measured by the plain definitions.
+//! Systems are passed one at a time too, as their two Dyck words.
 //!
 //! | Module | Job |
 //! | --- | --- |
 //! | `source`, `rows` | The three traits, and the rows that pass between them |
 //! | `array`, `samples` | Two sources. The others are in `listing`, `datasets` and `reading`. |
-//! | `sending`, `tallying`, `filling`, `systems` | The consumers |
+//! | `sending`, `tallying`, `filling` | The consumers |
+//! | `systems` | What the first two consumers do with a chunk of systems |
 //! | `style`, `form`, `output` | The output formats, encoding rows in them, and the destination |
-//! | `table`, `cells` | Tables of values: the statistics written after each pile |
+//! | `table`, `cells`, `ranks` | Tables of values: the statistics and the rank written after each pile |
 
 mod array;
 mod cells;
 mod filling;
 mod form;
 mod output;
+mod ranks;
 mod rows;
 mod samples;
 mod sending;
@@ -45,9 +48,11 @@ pub use array::Array;
 pub(crate) use filling::{drain, fill};
 pub(crate) use form::Form;
 pub use output::Output;
+pub(crate) use ranks::RankFinder;
 pub(crate) use rows::{KindKnowledge, LargeRow, Rows, Visit, VisitLarge};
-pub(crate) use samples::{Draw, Samples};
+pub(crate) use samples::{Draw, Samples, Tickets};
 pub(crate) use sending::{each_piece, send};
-pub(crate) use source::{Chunk, ChunkUse, Consumer, Source};
+pub(crate) use source::{Chunk, ChunkUse, Consumer, Source, VisitSystem, run_chunks};
 pub use style::Style;
+pub use table::TableColumn;
 pub(crate) use tallying::{tally, tally_in_order};

@@ -4,7 +4,7 @@
 
 use super::form::{EncodedPiles, Form, MoveEndpoints, line_for};
 use super::style::Style;
-use super::table::ValueColumns;
+use super::table::{TableColumn, ValueColumns};
 use crate::base::error::{Error, Result};
 use crate::base::sys::{self, Pipe};
 use crate::pile::Pile;
@@ -29,7 +29,7 @@ const MIN_LENT_BYTES: usize = 64 << 10;
 pub struct Output<'a> {
     target: Target<'a>,
     is_inverse: bool,
-    pub(crate) values: Vec<Statistic>,
+    columns: Vec<TableColumn>,
     pub(crate) separator: u8,
     has_wide_stamps: bool,
 }
@@ -46,7 +46,7 @@ impl<'a> Output<'a> {
     }
 
     fn of(target: Target<'a>) -> Self {
-        Self { target, is_inverse: false, values: Vec::new(), separator: b'\t', has_wide_stamps: false }
+        Self { target, is_inverse: false, columns: Vec::new(), separator: b'\t', has_wide_stamps: false }
     }
 
     /// Writes to standard output, unbuffered. If that is a pipe, its capacity is raised where the system allows.
@@ -76,7 +76,13 @@ impl<'a> Output<'a> {
     /// ```
     #[must_use]
     pub fn with_values(self, statistics: &[Statistic]) -> Self {
-        Self { values: statistics.to_vec(), ..self }
+        Self { columns: statistics.iter().copied().map(TableColumn::Statistic).collect(), ..self }
+    }
+
+    /// Like [`with_values`](Self::with_values), but one of the columns may be the rank of the pile.
+    #[must_use]
+    pub fn with_columns(self, columns: &[TableColumn]) -> Self {
+        Self { columns: columns.to_vec(), ..self }
     }
 
     /// Lets [`Style::Bytes`] write piles of more than 64 stamps, with a little-endian `u32` for each stamp. Smaller
@@ -90,7 +96,7 @@ impl<'a> Output<'a> {
         Ok(Form {
             style,
             is_inverse: self.is_inverse,
-            value_columns: ValueColumns::new(&self.values, self.separator)?,
+            value_columns: ValueColumns::new(&self.columns, self.separator)?,
             has_wide_stamps: self.has_wide_stamps && style == Style::Bytes,
         })
     }

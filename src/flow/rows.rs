@@ -1,11 +1,12 @@
 //! Rows of checked piles, and what is known of their kind.
 
+use super::style::Style;
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::base::wording::CLOSED;
 use crate::pile::codec::Codec;
 use crate::pile::{Kind, LargePile, Pile};
-use crate::statistics::{MeasuredPile, Question};
+use crate::statistics::{Condition, Conditions, MeasuredPile, Question, Statistic};
 
 fn warn_of_closing_arches(monitor: &dyn Monitor) {
     monitor
@@ -21,12 +22,14 @@ pub(crate) enum KindKnowledge {
     Known(Kind),
     /// The user says that the piles are closed meanders, so each is checked as it is read.
     SaidClosed,
+    /// The source has meandric systems instead of piles.
+    Systems,
 }
 
 impl KindKnowledge {
     pub fn kind(self) -> Option<Kind> {
         match self {
-            Self::Unknown => None,
+            Self::Unknown | Self::Systems => None,
             Self::Known(kind) => Some(kind),
             Self::SaidClosed => Some(Kind::ClosedMeanders),
         }
@@ -34,6 +37,19 @@ impl KindKnowledge {
 
     pub fn is_closed(self) -> bool {
         self.kind().is_some_and(Kind::is_closed)
+    }
+
+    /// Checks that some statistics and conditions suit these piles, which have `n` stamps.
+    pub fn question(self, n: usize, by: &[Statistic], conditions: &[Condition]) -> Result<Question> {
+        match self {
+            Self::Systems => Question::of_systems(by, conditions),
+            _ => Question::new(self.kind(), n, by, Conditions::of(conditions, self.kind(), n)?),
+        }
+    }
+
+    /// Returns the style to write. The text of a system is its arches.
+    pub fn style_for(self, style: Style) -> Style {
+        if (self, style) == (Self::Systems, Style::Text) { Style::Arches } else { style }
     }
 
     /// Visits the rows. If one is not of the stated kind, visits only those before it, and returns an error.

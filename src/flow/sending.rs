@@ -1,17 +1,19 @@
 //! The piles of any source, written to a stream or a buffer.
 
 use super::form::{EncodedPiles, Form};
+use super::ranks::RankFinder;
 use super::rows::{KindKnowledge, Rows};
 use super::source::{Chunk, ChunkUse, Consumer, Source};
 use super::table::TableWriter;
-use super::{Output, Style};
+use super::{Output, Style, systems};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::base::simd::Backend;
 use crate::jobs::Options;
 use crate::pile::codec::Codec;
 use crate::pile::{Kind, MAX_ORDER};
-use crate::statistics::{Condition, ConditionFilter, Conditions, Question};
+use crate::statistics::{Condition, ConditionFilter, Question};
+use rustc_hash::FxHashSet;
 use std::io::Write;
 use std::ops::ControlFlow;
 
@@ -22,7 +24,17 @@ struct Sending<'a> {
     kind_knowledge: KindKnowledge,
     backend: Backend,
     has_limit: bool,
+    rank_finder: Option<RankFinder>,
     options: &'a Options<'a>,
+}
+
+/// What the calling thread needs to pass the pieces on.
+struct Destination<'a> {
+    /// The number of piles that are still wanted.
+    wanted: u64,
+    /// The records so far, if repeats are left out.
+    seen: Option<FxHashSet<Box<[u8]>>>,
+    sink: &'a mut dyn FnMut(&mut EncodedPiles) -> Result<()>,
 }
 
 /// One thread's buffers, for piles of up to 64 stamps.
@@ -35,11 +47,11 @@ struct EncodingScratch {
 
 impl<'a> Consumer for Sending<'a> {
     type State = Option<EncodingScratch>;
-    type Claim = ();
+    /// What `RankFinder::claim` returns.
+    type Claim = u128;
     /// A piece, and the error that ended it early. A bad pile beyond the limit is harmless, so `take` decides.
     type Output = (EncodedPiles, Option<Error>);
-    /// The number of piles that are still wanted, and where their pieces go.
-    type Sink = (u64, &'a mut dyn FnMut(&mut EncodedPiles) -> Result<()>);
+    type Sink = Destination<'a>;
 
     fn chunk_use(&self) -> ChunkUse<'_> {
         ChunkUse::Stream(&self.form)
@@ -56,23 +68,38 @@ impl<'a> Consumer for Sending<'a> {
         }))
     }
 
-    fn claim(&self, _: u64) {}
+    fn claim(&self, piles: u64) -> u128 {
+        self.rank_finder.as_ref().map_or(0, |finder| finder.claim(piles))
+    }
 
-    fn work(&self, state: &mut Self::State, chunk: &mut dyn Chunk, (): &mut (), made: &mut Self::Output) -> Result<()> {
+    fn work(
+        &self,
+        state: &mut Self::State,
+        chunk: &mut dyn Chunk,
+        claimed: &mut u128,
+        made: &mut Self::Output,
+    ) -> Result<()> {
         let (piece, fault) = made;
         *fault = match state {
-            Some(scratch) => self.make(scratch, chunk, piece).err(),
-            None => self.make_large(chunk, piece).err(),
-        };
+            _ if self.kind_knowledge == KindKnowledge::Systems => {
+                systems::write(chunk, self.question, &self.form, piece)
+            }
+            Some(scratch) => self.make(scratch, chunk, *claimed, piece),
+            None => self.make_large(chunk, piece),
+        }
+        .err();
         fault.take_if(|_| !self.has_limit).map_or(Ok(()), Err)
     }
 
     fn take(
         &self,
-        (wanted, sink): &mut Self::Sink,
+        Destination { wanted, seen, sink }: &mut Self::Sink,
         (piece, fault): &mut Self::Output,
         _: u64,
     ) -> Result<ControlFlow<()>> {
+        if let Some(seen) = seen {
+            piece.drop_repeats(seen, &self.form);
+        }
         if piece.piles < *wanted {
             fault.take().map_or(Ok(()), Err)?;
         } else {
@@ -93,7 +120,13 @@ impl Sending<'_> {
         })
     }
 
-    fn make(&self, scratch: &mut EncodingScratch, chunk: &mut dyn Chunk, piece: &mut EncodedPiles) -> Result<()> {
+    fn make(
+        &self,
+        scratch: &mut EncodingScratch,
+        chunk: &mut dyn Chunk,
+        mut claimed: u128,
+        piece: &mut EncodedPiles,
+    ) -> Result<()> {
         let pile_bytes = self.form.most_bytes(self.question.n);
         piece.reset(chunk.room(pile_bytes))?;
         if let Some(encoding) = self.form.direct_encoding().filter(|_| self.question.conditions.is_empty())
@@ -104,29 +137,42 @@ impl Sending<'_> {
         }
         chunk.each_rows(&mut |rows| {
             rows.warn_if_unclosed(self.question, self.options.monitor);
-            rows.visit_while_defined(self.question, |rows| self.add(scratch, rows, piece))
+            rows.visit_while_defined(self.question, |rows| self.add(scratch, rows, &mut claimed, piece))
         })
     }
 
-    fn add(&self, scratch: &mut EncodingScratch, rows: Rows, piece: &mut EncodedPiles) -> Result<()> {
+    fn add(
+        &self,
+        scratch: &mut EncodingScratch,
+        rows: Rows,
+        claimed: &mut u128,
+        piece: &mut EncodedPiles,
+    ) -> Result<()> {
         let Question { kind, conditions, .. } = self.question;
         let mut kept = rows;
         if !conditions.is_empty() {
             kept.count = scratch.condition_filter.keep_matching(rows.stamps, rows.count, &mut scratch.kept);
             kept.stamps = scratch.kept.padded();
         }
+        // A pile that has no rank is reported after the piles before it have been written.
+        let mut ranked = Ok(());
+        if let (Some(finder), Some(table)) = (&self.rank_finder, &mut scratch.table) {
+            table.ranks.clear();
+            ranked = finder.find(kept, claimed, &mut table.ranks, self.options);
+            kept.count = table.ranks.len();
+        }
         // Only closed meanders can be written as a pair of Dyck words.
         let must_check = self.form.style == Style::Arches && !self.kind_knowledge.is_closed();
         if must_check && !scratch.codec.are(Kind::ClosedMeanders, kept.stamps, kept.count) {
             let kept_piles = rows.piles().enumerate().filter(|(_, pile)| conditions.hold(*kind, pile));
-            for (count, (nth, pile)) in kept_piles.enumerate() {
+            for (count, (nth, pile)) in kept_piles.take(kept.count).enumerate() {
                 if let Some(fault) = pile.fault(Kind::ClosedMeanders) {
                     piece.add_rows(&self.form, &mut scratch.codec, scratch.table.as_mut(), Rows { count, ..kept })?;
                     return Err((rows.refusal)(nth, format!("has no words of arches, because it is {fault}")));
                 }
             }
         }
-        piece.add_rows(&self.form, &mut scratch.codec, scratch.table.as_mut(), kept)
+        piece.add_rows(&self.form, &mut scratch.codec, scratch.table.as_mut(), kept).and(ranked)
     }
 }
 
@@ -141,22 +187,25 @@ pub(crate) fn each_piece(
 ) -> Result<u64> {
     let kind_knowledge = source.kind_knowledge();
     let is_filtered = !conditions.is_empty() || source.has_conditions();
-    form.check(kind_knowledge.kind().filter(|_| !is_filtered))?;
+    // For systems, `Form::question` gives the more useful refusal.
+    if kind_knowledge != KindKnowledge::Systems {
+        form.check(kind_knowledge.kind().filter(|_| !is_filtered))?;
+    }
     let Some(n) = source.order(options)? else { return Ok(0) };
-    let question = &form.question(kind_knowledge.kind(), n, Conditions::of(conditions, kind_knowledge.kind(), n)?)?;
+    let question = &form.question(kind_knowledge, n, conditions)?;
     if form.style == Style::Moves {
         question.conditions.refuse_moves()?;
         source.check_steps()?;
     }
 
     let backend = options.kernel.backend()?;
-    let mut sink = (limit, sink as _);
-    source.run(
-        &Sending { form, question, kind_knowledge, backend, has_limit: limit < u64::MAX, options },
-        &mut sink,
-        options,
-    )?;
-    Ok(limit - sink.0)
+    let first_rank = source.first_rank().filter(|_| !is_filtered);
+    let rank_finder = RankFinder::new(&form, kind_knowledge.kind(), n, first_rank, options)?;
+    let sending =
+        Sending { form, question, kind_knowledge, backend, has_limit: limit < u64::MAX, rank_finder, options };
+    let mut destination = Destination { wanted: limit, seen: source.drops_repeats().then(FxHashSet::default), sink };
+    source.run(&sending, &mut destination, options)?;
+    Ok(limit - destination.wanted)
 }
 
 /// Writes the piles that meet `conditions`, up to `limit` of them, and returns their number.
@@ -168,9 +217,9 @@ pub(crate) fn send(
     out: &mut Output,
     options: &Options,
 ) -> Result<u64> {
-    // Without conditions, the source itself stops at the limit. A piece of moves could not be truncated here.
-    let limit = limit.filter(|_| !conditions.is_empty()).unwrap_or(u64::MAX);
-    let form = out.form(style)?;
+    // If every pile is kept, the source itself stops at the limit. A piece of moves could not be truncated here.
+    let limit = limit.filter(|_| !conditions.is_empty() || source.drops_repeats()).unwrap_or(u64::MAX);
+    let form = out.form(source.kind_knowledge().style_for(style))?;
     let mut last = None;
     // The header is delayed until the request has been validated.
     let mut header = form.header();

@@ -34,6 +34,16 @@ pub(crate) trait Source: Sized {
         false
     }
 
+    /// Returns the rank of the first pile, if the piles are known to have consecutive ranks.
+    fn first_rank(&self) -> Option<u128> {
+        None
+    }
+
+    /// Whether a stream must leave out each pile that it has already written.
+    fn drops_repeats(&self) -> bool {
+        false
+    }
+
     /// Calls `consumer.work` on the chunks in parallel, and `consumer.take` on the outputs in order, until that breaks.
     fn run<C: Consumer>(self, consumer: &C, sink: &mut C::Sink, options: &Options) -> Result<()>;
 }
@@ -74,8 +84,8 @@ pub(crate) trait Consumer: Sync {
     }
 }
 
-/// A callback that gets a text ending with one system, and the offset at which that system starts.
-pub(crate) type VisitSystem<'a> = &'a mut dyn FnMut(&mut Vec<u8>, usize) -> Result<()>;
+/// A callback that gets one system, as two Dyck words separated by a space.
+pub(crate) type VisitSystem<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Consecutive piles, which one thread works on.
 pub(crate) trait Chunk {
@@ -87,8 +97,8 @@ pub(crate) trait Chunk {
         Err(Error::Internal("this source has no large piles".into()))
     }
 
-    /// Appends each system to `text`, as two Dyck words separated by a space. Only some sources have systems.
-    fn each_system(&mut self, _text: &mut Vec<u8>, _visit: VisitSystem) -> Result<()> {
+    /// Replaces `each_rows` for a source of systems.
+    fn each_system(&mut self, _visit: VisitSystem) -> Result<()> {
         Err(Error::Internal("this source has no systems".into()))
     }
 

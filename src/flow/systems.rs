@@ -1,60 +1,59 @@
-//! The systems of any source, written as lines of arches.
+//! Writes and tallies the systems of a chunk.
+//!
+//! Every statistic of a system follows from its `Loops`, and a chunk of small systems has few different ones. So the
+//! conditions and values are computed once for each.
 
-use super::source::{Chunk, Consumer, Source};
-use super::{Output, Style};
-use crate::base::error::{Error, Result};
-use crate::jobs::Options;
-use crate::pile::System;
-use crate::statistics::Statistic;
-use std::io::{self, Write};
-use std::ops::ControlFlow;
+use super::form::{EncodedPiles, Form};
+use super::source::Chunk;
+use crate::base::error::Result;
+use crate::pile::{LoopCounter, Loops};
+use crate::statistics::{CountRow, Question};
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 
-/// Writes a line for each system, with the output's values beside it.
-pub(super) fn send_systems(source: impl Source, out: &mut Output, options: &Options) -> Result<()> {
-    let form = out.form(Style::Arches)?;
-    if form.is_inverse {
-        return Err(Error::Invalid("a system is not a permutation, so it has no inverse".into()));
-    }
-    if let Some(other) = out.values.iter().find(|statistic| !statistic.is_of_systems()) {
-        return Err(Error::Invalid(format!("systems have no {other}; they have loops and largest-loop")));
-    }
-    out.write_all(form.header().as_bytes()).map_err(Error::Output)?;
-    let lines = SystemLines { values: &out.values.clone(), separator: out.separator.into() };
-    source.run(&lines, &mut |text: &[u8]| out.write_all(text), options)
-}
-
-struct SystemLines<'a> {
-    values: &'a [Statistic],
-    separator: char,
-}
-
-impl<'a> Consumer for SystemLines<'a> {
-    type State = ();
-    type Claim = ();
-    type Output = Vec<u8>;
-    type Sink = dyn FnMut(&[u8]) -> io::Result<()> + 'a;
-
-    fn start(&self) -> Result<()> {
+/// Appends a line for each system that meets the conditions.
+pub(super) fn write(chunk: &mut dyn Chunk, question: &Question, form: &Form, piece: &mut EncodedPiles) -> Result<()> {
+    let mut counter = LoopCounter::default();
+    // For each `Loops`, the text that follows the two words, or None if the conditions fail.
+    let mut endings = FxHashMap::<Loops, Option<Vec<u8>>>::default();
+    let needs_loops = question.has_columns() || !question.system_conditions.is_empty();
+    piece.reset(0)?;
+    chunk.each_system(&mut |words| {
+        let loops = if needs_loops { counter.loops_of(words) } else { Loops::default() };
+        let ending = match endings.entry(loops) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(question.admits_system(loops)?.then(|| {
+                let mut ending = vec![b'\n'];
+                form.value_columns.add_values(
+                    loops.crossings,
+                    None,
+                    |statistic| statistic.of_loops(loops),
+                    &mut ending,
+                );
+                ending
+            })),
+        };
+        if let Some(ending) = ending {
+            piece.records.push(words);
+            piece.records.push(ending);
+            piece.piles += 1;
+        }
         Ok(())
-    }
+    })
+}
 
-    fn claim(&self, _: u64) {}
-
-    fn work(&self, (): &mut (), chunk: &mut dyn Chunk, (): &mut (), text: &mut Vec<u8>) -> Result<()> {
-        text.clear();
-        chunk.each_system(text, &mut |text, start| {
-            if !self.values.is_empty() {
-                let loops = System::of_words(&text[start..]).loops();
-                for statistic in self.values {
-                    write!(text, "{}{}", self.separator, statistic.of_loops(&loops)).map_err(Error::Output)?;
-                }
-            }
-            text.push(b'\n');
-            Ok(())
-        })
+/// Appends the rows of the systems that meet the conditions.
+pub(super) fn tally(chunk: &mut dyn Chunk, question: &Question, rows: &mut Vec<CountRow>) -> Result<()> {
+    let mut counter = LoopCounter::default();
+    let mut counts = FxHashMap::<Loops, u64>::default();
+    chunk.each_system(&mut |words| {
+        *counts.entry(counter.loops_of(words)).or_default() += 1;
+        Ok(())
+    })?;
+    for (loops, systems) in counts {
+        if question.admits_system(loops)? {
+            rows.push(question.row_of(|statistic| statistic.of_loops(loops), systems));
+        }
     }
-
-    fn take(&self, write: &mut Self::Sink, text: &mut Vec<u8>, _: u64) -> Result<ControlFlow<()>> {
-        write(text).map(ControlFlow::Continue).map_err(Error::Output)
-    }
+    Ok(())
 }

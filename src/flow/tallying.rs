@@ -2,12 +2,13 @@
 
 use super::rows::{KindKnowledge, Rows};
 use super::source::{Chunk, ChunkUse, Consumer, Source};
+use super::systems;
 use crate::base::error::Result;
 use crate::base::simd::Backend;
 use crate::base::sys::MemoryLimit;
 use crate::jobs::Options;
 use crate::pile::MAX_ORDER;
-use crate::statistics::{Condition, Conditions, CountRow, Question, Statistic, Tallier, Tally, Totals};
+use crate::statistics::{Condition, CountRow, Question, Statistic, Tallier, Tally, Totals};
 use std::ops::ControlFlow;
 
 /// Tallies the piles that meet `conditions`. `memory` limits the size of the tally.
@@ -19,15 +20,11 @@ pub(crate) fn tally(
     options: &Options,
 ) -> Result<Tally> {
     let Some(n) = source.order(options)? else { return Ok(Tally::new(by.to_vec(), 0)) };
-    let kind = source.kind_knowledge().kind();
-    let question = Question::new(kind, n, by, Conditions::of(conditions, kind, n)?)?.within(
-        MemoryLimit::of_work(memory),
-        false,
-        0,
-    )?;
+    let question =
+        source.kind_knowledge().question(n, by, conditions)?.within(MemoryLimit::of_work(memory), false, 0)?;
     let mut totals = Totals::new(&question);
     question.budget.run(|| tally_in_order(source, &question, options, &mut |_, rows| totals.add_rows(rows)))?;
-    Ok(totals.to_tally())
+    Ok(totals.to_tally().with_order(n))
 }
 
 /// Calls `take` for each chunk, in order, with the chunk's length and its counts.
@@ -74,12 +71,16 @@ impl<'a> Consumer for Tallying<'a> {
         counts: &mut Vec<CountRow>,
     ) -> Result<()> {
         let Self { question, kind_knowledge, backend, options } = *self;
+        if kind_knowledge == KindKnowledge::Systems {
+            counts.clear();
+            return systems::tally(chunk, question, counts);
+        }
         if question.n > MAX_ORDER {
             counts.clear();
             return chunk.each_large(&mut |row| {
                 counts.extend(
                     row.checked_and_filtered(kind_knowledge, question, options.monitor)?
-                        .map(|pile| question.row_of(&pile)),
+                        .map(|pile| question.row_of(|statistic| statistic.of_subject(&pile), 1)),
                 );
                 Ok(())
             });

@@ -36,6 +36,7 @@ pub(crate) use marked::Marked;
 pub use ranker::{Ranker, SharedRanker};
 pub(crate) use rows::{ROW_WIDTH, RowForest, Settled};
 pub(crate) use runs::Flattening;
+pub(crate) use sample::Sampler;
 pub(crate) use sizer::Sizer;
 pub(crate) use sizer::{MAX_QUICK_ORDER, NEAR_START};
 pub(crate) use skipper::NodeForest;

@@ -51,7 +51,7 @@ impl Seen {
                 return Err(Error::OutOfReach(format!(
                     "the list is too long: finding repeats among more than {} piles of this order takes {}, but {}",
                     self.piles.len(),
-                    rough_size(bytes.min(self.bit_bytes / 4 * 5).into()),
+                    rough_size(bytes.into()),
                     self.limit
                 )));
             }

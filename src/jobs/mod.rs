@@ -12,9 +12,12 @@ mod options;
 pub(crate) mod ordered;
 mod parallel_search;
 mod pipeline;
+mod rankers;
 
 pub(crate) use cutter::{Cutter, Job};
 pub(crate) use expander::Expander;
 pub use options::{Algorithm, Options};
 pub(crate) use parallel_search::{ParallelSearch, ThreadSearcher};
 pub(crate) use pipeline::Pipeline;
+pub(crate) use rankers::MAX_INSTANT_ORDER;
+pub use rankers::Rankers;

@@ -5,7 +5,7 @@ use crate::base::monitor::{Monitor, Unwatched};
 use crate::base::named::named_enum;
 use crate::base::simd::Kernel;
 use crate::forest::{SharedRanker, Sizer};
-use crate::pile::Family;
+use crate::pile::{Family, Kind};
 use std::fmt;
 
 named_enum! {
@@ -55,6 +55,11 @@ impl Options<'_> {
             .ranker
             .and_then(|ranker| ranker.sizer_for(family, backend))
             .unwrap_or_else(|| Sizer::new(family, backend)))
+    }
+
+    /// Returns the filled table of ranks, if there is one and it is for this kind and order.
+    pub(crate) fn ranker_for(&self, kind: Kind, n: usize) -> Option<&SharedRanker> {
+        self.ranker.filter(|ranker| ranker.family == Family { kind, n, up_to: None })
     }
 
     /// Returns a copy without the borrowed monitor and ranker.

@@ -232,6 +232,10 @@ impl Source for &Listing {
         !self.conditions.is_empty()
     }
 
+    fn first_rank(&self) -> Option<u128> {
+        (!self.is_filtered()).then_some(self.first_rank)
+    }
+
     fn run<C: Consumer>(self, consumer: &C, sink: &mut C::Sink, options: &Options) -> Result<()> {
         let chunk_use = consumer.chunk_use();
         let stage =

@@ -18,26 +18,27 @@
 //! | --- | --- |
 //! | `traversal`, `enumeration`, `searching` | The planner's choice, and each alternative as a `Source` |
 //! | `description` | How saved work identifies its listing |
-//! | `ranking`, `sampling`, `reach` | Ranking and sampling on many threads, and when to fill a table of ranks |
+//! | `ranking`, `sampling` | Ranking and sampling on many threads |
+//! | `systems` | The listing of meandric systems, which has no tree |
 
 mod description;
 mod enumeration;
 mod ranking;
-mod reach;
 mod sampling;
 mod searching;
+mod systems;
 mod traversal;
 
 pub(crate) use description::Description;
-pub use reach::Rankers;
 pub(crate) use searching::Search;
+pub use systems::SystemListing;
 pub(crate) use traversal::Traversal;
 
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Unwatched;
 use crate::base::shard::Shard;
 use crate::forest::{Cursor, Sizer};
-use crate::jobs::{Cutter, Expander, Options, Pipeline};
+use crate::jobs::{Cutter, Expander, MAX_INSTANT_ORDER, Options, Pipeline};
 use crate::pile::{Encoding, Family, Kind, Pile, UpTo};
 use crate::search::{self, SearchQuery};
 use crate::statistics::{Condition, Conditions, Question, Statistic};
@@ -362,7 +363,7 @@ impl Listing {
     }
 
     fn known_ranks(&self, sizer: &mut Sizer) -> Result<Option<u64>> {
-        let total = (self.family.n <= reach::MAX_INSTANT_ORDER).then(|| sizer.total(&Unwatched)).transpose()?;
+        let total = (self.family.n <= MAX_INSTANT_ORDER).then(|| sizer.total(&Unwatched)).transpose()?;
         let end =
             total.into_iter().chain(self.stop_rank()).min().filter(|_| !self.is_filtered() || self.limit.is_none());
         Ok(end.and_then(|end| end.saturating_sub(self.first_rank).try_into().ok()))

@@ -22,6 +22,7 @@ pub use large::{LargePile, MAX_LARGE_ORDER};
 pub use moves::Move;
 pub use step::{BlockMove, Step, StepType};
 pub use system::System;
+pub(crate) use system::{LoopCounter, Loops};
 pub use system_kind::SystemKind;
 
 use crate::base::error::{Error, Result};

@@ -7,8 +7,9 @@ use std::fmt;
 /// A meandric system: closed loops that cross a line (the river), but neither themselves nor each other. It displays as
 /// two Dyck words, for its upper and lower arches.
 ///
-/// A system is not a permutation, so it has no listing, rank or dataset. [`Counter::systems`](crate::Counter::systems)
-/// counts systems, and [`SystemSampler`](crate::SystemSampler) samples them.
+/// A system is not a permutation, so it has no Gray order and no dataset. [`SystemListing`](crate::SystemListing) lists
+/// systems, [`Counter::systems`](crate::Counter::systems) counts them, and [`SystemSampler`](crate::SystemSampler)
+/// samples them.
 ///
 /// ```
 /// use stampfold::System;
@@ -22,6 +23,54 @@ pub struct System {
     /// For each place, the place of the other end of its arch.
     above: Vec<u32>,
     below: Vec<u32>,
+}
+
+/// What the statistics of a system depend on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Loops {
+    pub crossings: usize,
+    pub count: usize,
+    /// The most crossings of one loop.
+    pub largest: usize,
+}
+
+/// Finds the loops of many systems, reusing its buffers. [`System::loops`] is the plain reference.
+#[derive(Default)]
+pub(crate) struct LoopCounter {
+    /// For each byte of the two words, the offset of the matching bracket.
+    partners: Vec<u32>,
+    unclosed: Vec<u32>,
+}
+
+impl LoopCounter {
+    /// `words` must be two Dyck words of equal length, separated by a space.
+    pub fn loops_of(&mut self, words: &[u8]) -> Loops {
+        const FOLLOWED: u32 = u32::MAX;
+        let Self { partners, unclosed } = self;
+        partners.resize(words.len(), 0);
+        for (at, &bracket) in (0..).zip(words) {
+            if bracket == b'(' {
+                unclosed.push(at);
+            } else if let Some(open) = unclosed.pop() {
+                (partners[at as usize], partners[open as usize]) = (open, at);
+            }
+        }
+        let crossings = words.len() / 2;
+        let below = crossings + 1;
+        let mut loops = Loops { crossings, count: 0, largest: 0 };
+        // Every arch joins an even place to an odd one, so each loop is followed from its even places only.
+        for mut place in (0..crossings).step_by(2) {
+            let mut size = 0;
+            while partners[place] != FOLLOWED {
+                let other_end = std::mem::replace(&mut partners[place], FOLLOWED);
+                place = partners[below + other_end as usize] as usize - below;
+                size += 2;
+            }
+            loops.count += usize::from(size > 0);
+            loops.largest = loops.largest.max(size);
+        }
+        loops
+    }
 }
 
 /// For each place, the place of the matching bracket.

@@ -2,6 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::base::named::named_enum;
+use crate::base::wording::LIST_SYSTEMS;
 
 named_enum! {
     /// A kind of system: several loops that cross one river, and neither themselves nor each other.
@@ -24,7 +25,10 @@ impl SystemKind {
     }
 
     pub(crate) fn refuse_enumeration(self) -> Error {
-        Error::Invalid(format!("{self} have no listing, so they cannot be enumerated"))
+        Error::Invalid(match self {
+            Self::Meandric => format!("this sequence cannot be enumerated, but a tally of {self} by loops can"),
+            Self::SemiMeander => format!("{self} have no listing, so they cannot be enumerated"),
+        })
     }
 
     pub(crate) fn check_crossings(self, crossings: usize, most: usize) -> Result<()> {
@@ -42,8 +46,12 @@ impl SystemKind {
 pub(super) fn refuse_as_piles(name: &str) -> Result<()> {
     match name.parse::<SystemKind>() {
         Ok(kind) => Err(Error::Invalid(format!(
-            "{kind} are not permutations, so they have no listing, ranks or datasets; count them, or tally them by loops{}",
-            if kind == SystemKind::Meandric { ", or sample them" } else { "" }
+            "{kind} are not permutations, so they have no Gray order, ranks or datasets; count them, or tally them by loops{}",
+            if kind == SystemKind::Meandric {
+                format!(", sample them, or list them with {LIST_SYSTEMS}")
+            } else {
+                String::new()
+            }
         ))),
         Err(_) => Ok(()),
     }

@@ -1,7 +1,7 @@
 //! Chooses the method for a count or a tally, and the folder that holds its saved work.
 
 use super::steps::{self, Steps};
-use super::traversals::{Purpose, TraversalPlan};
+use super::traversals::{BUFFER_BYTES, Purpose, TraversalPlan};
 use crate::base::error::{Error, Result, rough_size, rough_time};
 use crate::base::sys::MemoryLimit;
 use crate::base::wording::ENUMERATE;
@@ -11,8 +11,8 @@ use crate::counting::{
 };
 use crate::forest::Sizer;
 use crate::jobs::Options;
-use crate::listing::{Description, Listing, Order, Traversal};
-use crate::pile::{Family, Kind};
+use crate::listing::{Description, Listing, Order, SystemListing, Traversal};
+use crate::pile::{Family, Kind, SystemKind};
 use crate::statistics::Statistic;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,6 +20,10 @@ use std::sync::Arc;
 /// Enumerating this order takes some minutes on two cores, and each further order three times as long. A plain count by
 /// enumeration stops here, because it is only a check.
 const MAX_CHECKED_ORDER: usize = 26;
+
+/// Visiting the meandric systems of this size takes a few hours on one core, and the next size twelve times as long.
+const MAX_ENUMERATED_CROSSINGS: usize = 24;
+const SECONDS_PER_SYSTEM_CROSSING: f64 = 6e-9;
 
 /// In a work folder the forest recurrence syncs each of its layers, so a traversal as short as this is about as fast.
 const SHORT_SECONDS: f64 = 0.5;
@@ -37,6 +41,7 @@ pub(crate) enum CountRequest {
     Tally(Box<Listing>, Vec<Statistic>),
     /// A tally of things that have no listing.
     Distribution(Box<Distribution>),
+    Systems(SystemListing, Vec<Statistic>),
 }
 
 /// Where the work will run.
@@ -52,6 +57,8 @@ pub(crate) enum Work {
     /// Numbers from counted terms. With a distribution, they make a tally.
     Formula(Evaluation, Vec<CountStep>, Option<Box<Distribution>>),
     Tally(Box<RangeTally>),
+    /// A tally that visits every system.
+    Systems(SystemListing, Vec<Statistic>),
 }
 
 pub(crate) struct CountPlan {
@@ -108,7 +115,13 @@ impl Planner<'_> {
                 check_enumerable(family)?;
                 self.by_traversal(&Listing::of(family), &[], Method::Enumerate)
             }
+            CountRequest::Numbers(Numbers { systems: Some(SystemKind::Meandric), indices, .. })
+                if self.settings.method == Method::Enumerate =>
+            {
+                self.systems(&SystemListing::of(*indices.start(), &[]), &[])
+            }
             CountRequest::Numbers(numbers) => self.formula(numbers, None),
+            CountRequest::Systems(listing, by) => self.systems(listing, by),
             CountRequest::Distribution(distribution) => self.formula(&distribution.numbers(), Some(distribution)),
             CountRequest::Tally(listing, by) => self.tally(listing, by),
         }
@@ -133,6 +146,33 @@ impl Planner<'_> {
         };
         let work = Work::Formula(evaluation, steps, distribution.cloned().map(Box::new));
         Ok(CountPlan { work, settings: self.settings.clone(), estimate, pruning: None, resumes })
+    }
+
+    /// Meandric systems are counted by their loops without being visited. Any other question needs an enumeration.
+    fn systems(&self, listing: &SystemListing, by: &[Statistic]) -> Result<CountPlan> {
+        let (kind, crossings) = (SystemKind::Meandric, listing.crossings);
+        let by_loops = Distribution::of_systems(kind, crossings, &listing.conditions, by).ok();
+        match (self.settings.method, by_loops) {
+            (Method::Enumerate, _) | (Method::Auto | Method::Search, None) => {}
+            (_, Some(distribution)) => return self.formula(&distribution.numbers(), Some(&distribution)),
+            (method, None) => {
+                return Err(Error::Invalid(format!("the method {method} cannot count systems by largest-loop")));
+            }
+        }
+        if crossings > MAX_ENUMERATED_CROSSINGS {
+            return Err(Error::OutOfReach(format!(
+                "this would visit all {kind} of {crossings} crossings, and that stops at {MAX_ENUMERATED_CROSSINGS}; \
+                 larger systems can be sampled, or counted by loops"
+            )));
+        }
+        if self.settings.work_dir.is_some() || !self.settings.known.is_empty() {
+            return Err(Error::Invalid(format!("an enumeration of {kind} cannot use a work folder or known terms")));
+        }
+        let core_seconds = kind.count(crossings) as f64 * crossings as f64 * SECONDS_PER_SYSTEM_CROSSING;
+        let estimate =
+            Estimate { memory: BUFFER_BYTES, core_seconds, method: Method::Enumerate, ..Estimate::default() };
+        let work = Work::Systems(listing.clone(), by.to_vec());
+        Ok(CountPlan { work, settings: self.settings.clone(), estimate, pruning: None, resumes: false })
     }
 
     fn enumeration_steps(&self, terms: &[Term]) -> Result<Steps> {

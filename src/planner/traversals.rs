@@ -28,7 +28,7 @@ const MAX_UNQUESTIONED_ORDER: usize = 36;
 const HOPELESS_SECONDS: f64 = 3.15e8;
 
 /// What the buffers of a traversal take at most, beside any table.
-const BUFFER_BYTES: u64 = 45 << 20;
+pub(super) const BUFFER_BYTES: u64 = 45 << 20;
 
 /// What the piles are wanted for.
 #[derive(Clone, Copy)]

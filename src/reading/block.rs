@@ -15,6 +15,8 @@ const BLOCK_STAMPS: usize = 1 << 16;
 pub struct Block {
     pub(super) piles: Vec<Pile>,
     pub(super) large_piles: Vec<LargePile>,
+    /// These replace the piles if the reader takes systems.
+    pub(super) systems: Vec<System>,
     pub(super) lines: Vec<u64>,
     pub(super) origin: Arc<str>,
     pub(super) note: Option<String>,
@@ -60,12 +62,13 @@ impl Block {
     }
 
     pub(super) fn order(&self) -> Option<usize> {
-        self.piles.first().map(|pile| pile.len()).or(self.large_piles.first().map(|pile| pile.len()))
+        let large = || self.large_piles.first().map(|pile| pile.len()).or(self.systems.first().map(System::crossings));
+        self.piles.first().map(|pile| pile.len()).or_else(large)
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.piles.len() >= BLOCK_PILES
-            || self.large_piles.first().is_some_and(|pile| pile.len() * self.len() >= BLOCK_STAMPS)
+        self.len() >= BLOCK_PILES
+            || self.piles.is_empty() && self.order().is_some_and(|n| n * self.len() >= BLOCK_STAMPS)
     }
 
     #[inline]
@@ -76,6 +79,7 @@ impl Block {
                 self.piles.push(pile);
             }
             AnyPile::Large(pile) => self.large_piles.push(pile),
+            AnyPile::System(system) => self.systems.push(*system),
         }
         self.lines.push(line);
     }
@@ -87,6 +91,7 @@ impl Block {
         }
         keep_in(&mut self.piles, &wanted);
         keep_in(&mut self.large_piles, &wanted);
+        keep_in(&mut self.systems, &wanted);
         keep_in(&mut self.lines, &wanted);
     }
 }

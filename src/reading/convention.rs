@@ -2,12 +2,14 @@
 
 use super::tokens::Field;
 pub(super) use crate::base::convention::Convention;
-use crate::pile::{LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile, is_permutation, permutation_fault, too_large};
+use crate::pile::{LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile, System, is_permutation, permutation_fault, too_large};
 
-/// A pile that has been read. It is `Large` only if it has more than 64 stamps.
+/// A pile that has been read. It is `Large` only if it has more than 64 stamps, and a `System` only if the reader
+/// takes systems instead of piles.
 pub(super) enum AnyPile {
     Small(Pile),
     Large(LargePile),
+    System(Box<System>),
 }
 
 impl AnyPile {
@@ -15,6 +17,16 @@ impl AnyPile {
         match self {
             Self::Small(pile) => pile.len(),
             Self::Large(pile) => pile.len(),
+            Self::System(system) => system.crossings(),
+        }
+    }
+
+    /// Converts a closed meander to a system of one loop. Fails for any other pile.
+    pub fn into_system(self) -> crate::base::error::Result<Box<System>> {
+        match self {
+            Self::Small(pile) => System::of_meander(&pile.into()).map(Box::new),
+            Self::Large(pile) => System::of_meander(&pile).map(Box::new),
+            Self::System(system) => Ok(system),
         }
     }
 }

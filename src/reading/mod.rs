@@ -11,7 +11,6 @@ mod record;
 mod row;
 mod sides;
 mod source;
-mod systems;
 mod table;
 mod text;
 mod tokens;
@@ -23,10 +22,11 @@ use crate::base::unicode::decode;
 use crate::datasets::{Input, PeekedFile, PileFile, RunningChecksum};
 use crate::flow::KindKnowledge;
 use crate::jobs::ordered::{self, Next};
-use crate::pile::{MAX_ORDER, Pile, System, too_large};
+use crate::pile::{MAX_LARGE_ORDER, MAX_ORDER, Pile, System, too_large};
 use arches::ArchLines;
 pub use block::Block;
 use convention::{AnyPile, Conventions, Fault};
+use std::collections::VecDeque;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
@@ -44,6 +44,20 @@ enum Item {
     /// Nothing more can be read without waiting.
     Later,
 }
+
+impl Item {
+    /// Returns the item for a reader that takes systems.
+    fn into_system(self) -> Result<Self> {
+        Ok(match self {
+            Self::Pile(pile) => Self::Pile(AnyPile::System(pile.into_system()?)),
+            Self::System(system, _) => Self::Pile(AnyPile::System(system)),
+            other => other,
+        })
+    }
+}
+
+/// How far to read ahead, to find whether a text of arches has only closed meanders.
+const LOOK_AHEAD_ITEMS: usize = 10_000;
 
 enum Items<'a> {
     /// A reader of text, with the underlying file if reading from that could block.
@@ -79,9 +93,11 @@ pub struct PileReader<'a> {
     conventions: Conventions,
     /// Whether the input has no bytes or no records at all, or is only the header of a table.
     is_empty: bool,
-    /// The first pile of the next block, with its line.
-    held: Option<(u64, AnyPile)>,
+    /// Items that have been read ahead, such as the first pile of the next block, each with its line.
+    held: VecDeque<(u64, Item)>,
     takes_large_piles: bool,
+    /// Whether blocks hold systems instead of piles. Each pile must then be a closed meander.
+    takes_systems: bool,
     last_n: Option<usize>,
     has_data: bool,
     /// An error that is held back until the piles before it have been delivered.
@@ -150,8 +166,9 @@ impl<'a> PileReader<'a> {
             is_empty: matches!(&source, Items::Records { file, .. } if file.is_empty()),
             source,
             conventions,
-            held: None,
+            held: VecDeque::new(),
             takes_large_piles: false,
+            takes_systems: false,
             last_n: None,
             has_data: false,
             failure: None,
@@ -175,6 +192,7 @@ impl<'a> PileReader<'a> {
     /// dataset's header, except that the inverse of a closed meander is still one.
     fn kind_knowledge(&self) -> KindKnowledge {
         match &self.source {
+            _ if self.takes_systems => KindKnowledge::Systems,
             Items::Records { file, .. } if !self.conventions.change_records() => file.kind_knowledge,
             Items::Records { file, .. } if file.kind_knowledge.is_closed() => KindKnowledge::SaidClosed,
             _ if self.conventions.closed => KindKnowledge::SaidClosed,
@@ -191,6 +209,17 @@ impl<'a> PileReader<'a> {
             piles.extend(block.piles);
         }
         Ok(piles)
+    }
+
+    /// Returns all the systems, or the first fault. Piles must be closed meanders, and become systems of one loop.
+    pub fn into_systems(self) -> Result<Vec<System>> {
+        let mut systems = Vec::new();
+        for block in (Self { takes_systems: true, ..self }) {
+            let block = block?;
+            block.fault().map_or(Ok(()), Err)?;
+            systems.extend(block.systems);
+        }
+        Ok(systems)
     }
 
     /// Runs `work` on each block's piles in parallel, and passes the blocks and their results to `take` in order, until
@@ -229,7 +258,11 @@ impl<'a> PileReader<'a> {
         let mut block = Block { origin: self.origin.clone(), ..Block::default() };
         while !self.is_over && !block.is_full() && block.note.is_none() && block.fault.is_none() {
             let place = |line: u64| format!("{} {line}", block.origin);
-            match self.read_item(may_wait && block.len() == 0) {
+            let mut item = self.read_item(may_wait && block.len() == 0);
+            if self.takes_systems {
+                item = item.and_then(|item| item.map(|(line, item)| Ok((line, item.into_system()?))).transpose());
+            }
+            match item {
                 Ok(Some((line, Item::Pile(AnyPile::Large(pile))))) if !self.takes_large_piles => {
                     block.fault = Some((place(line), too_large(pile.len()).into()));
                 }
@@ -238,7 +271,7 @@ impl<'a> PileReader<'a> {
                         // A pile that has lost its highest stamp is still a pile, so only this note would reveal that.
                         Some(n) => {
                             block.note = Some(format!("{}: n changes from {n} to {}", place(line), pile.len()));
-                            self.held = Some((line, pile));
+                            self.held.push_front((line, Item::Pile(pile)));
                         }
                         None => block.push(line, pile),
                     }
@@ -281,9 +314,24 @@ impl<'a> PileReader<'a> {
 
     #[inline]
     fn read_item(&mut self, may_wait: bool) -> Result<Option<(u64, Item)>> {
-        if let Some((line, pile)) = self.held.take() {
-            return Ok(Some((line, Item::Pile(pile))));
+        if self.held.is_empty() { self.read_new_item(may_wait) } else { Ok(self.held.pop_front()) }
+    }
+
+    /// Reads ahead, and returns whether a system of several loops is among the first items.
+    fn starts_with_systems(&mut self) -> Result<bool> {
+        let mut stamps = 0;
+        while self.held.len() < LOOK_AHEAD_ITEMS && stamps < MAX_LARGE_ORDER {
+            let Some(item) = self.read_new_item(true)? else { break };
+            match self.held.push_back_mut(item) {
+                (_, Item::Pile(pile)) => stamps += pile.len(),
+                (_, other) => return Ok(matches!(other, Item::System(..))),
+            }
         }
+        Ok(false)
+    }
+
+    #[inline]
+    fn read_new_item(&mut self, may_wait: bool) -> Result<Option<(u64, Item)>> {
         match &mut self.source {
             Items::Text(text, file) => text
                 .next(|| may_wait || file.as_ref().is_none_or(sys::is_readable))

@@ -4,8 +4,11 @@ use super::block::{BLOCK_PILES, Block};
 use super::{Items, PileReader};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
+use crate::base::wording::ARCHES_STYLE;
 use crate::datasets::RunningChecksum;
-use crate::flow::{self, Chunk, Consumer, KindKnowledge, LargeRow, Output, Rows, Source, Style, Visit, VisitLarge};
+use crate::flow::{
+    self, Chunk, Consumer, KindKnowledge, LargeRow, Output, Rows, Source, Style, Visit, VisitLarge, VisitSystem,
+};
 use crate::gray_codes::{self, StepReport};
 use crate::jobs::Options;
 use crate::jobs::ordered::{self, Next};
@@ -20,14 +23,14 @@ impl PileReader<'_> {
     ///
     /// Arches may form several loops, if the only statistics used are `loops` and `largest-loop`.
     pub fn tally(
-        self,
+        mut self,
         by: &[Statistic],
         conditions: &[Condition],
         memory: Option<u64>,
         options: &Options,
     ) -> Result<Tally> {
+        self.takes_systems = self.can_take_systems(by, conditions) && !(by.is_empty() && conditions.is_empty());
         match &self.source {
-            _ if self.is_asked_about_systems(by, conditions) => self.tally_systems(by, conditions, options),
             Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 let running = &mut RunningChecksum::default();
                 let scan = file.scan(unread.start, unread.end - unread.start, running, options)?;
@@ -53,8 +56,12 @@ impl PileReader<'_> {
 
     /// Writes the piles from index `from` that meet some conditions, up to `limit` of them, and returns how many it
     /// wrote. The piles must all have the same number of stamps.
+    ///
+    /// Arches may form several loops, if the only statistics used are `loops` and `largest-loop`, and the style is
+    /// [`Style::Arches`]. With such a statistic, [`Style::Text`] changes to that style if one of the first 10,000
+    /// entries has several loops.
     pub fn send(
-        self,
+        mut self,
         conditions: &[Condition],
         from: u64,
         limit: Option<u64>,
@@ -62,6 +69,13 @@ impl PileReader<'_> {
         out: &mut Output,
         options: &Options,
     ) -> Result<u64> {
+        let form = out.form(style)?;
+        let by = Vec::from_iter(form.value_columns.statistics());
+        if self.can_take_systems(&by, conditions) && !form.is_inverse && !form.value_columns.has_rank() {
+            let asks_about_loops = !(by.is_empty() && conditions.is_empty());
+            self.takes_systems =
+                style == Style::Arches || style == Style::Text && asks_about_loops && self.starts_with_systems()?;
+        }
         match &self.source {
             Items::Records { file, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 file.send_matching(conditions, from, limit, style, out, options)
@@ -71,6 +85,13 @@ impl PileReader<'_> {
                 flow::send(Lines::of(self, from..end, options), conditions, limit, style, out, options)
             }
         }
+    }
+
+    /// Whether the reader reads arches, and all the statistics and conditions are defined for systems.
+    fn can_take_systems(&self, by: &[Statistic], conditions: &[Condition]) -> bool {
+        matches!(self.source, Items::Arches(..))
+            && by.iter().all(|statistic| statistic.is_of_systems())
+            && conditions.iter().all(|condition| condition.is_of_systems())
     }
 }
 
@@ -85,12 +106,36 @@ struct Lines<'a> {
     first: Option<Block>,
     /// A fault that is held back until the piles before it have been passed on.
     fault: Option<Error>,
+    has_warned_of_sizes: bool,
 }
 
 impl<'a> Lines<'a> {
     fn of(reader: PileReader<'a>, wanted: Range<u64>, options: &Options) -> Self {
-        options.monitor.begin("reading", None, "piles");
-        Self { reader: reader.with_large_piles(), wanted, seen: 0, n: None, first: None, fault: None }
+        options.monitor.begin("reading", None, if reader.takes_systems { "systems" } else { "piles" });
+        Self {
+            reader: reader.with_large_piles(),
+            wanted,
+            seen: 0,
+            n: None,
+            first: None,
+            fault: None,
+            has_warned_of_sizes: false,
+        }
+    }
+
+    /// In bare text, another size is often a line that was cut short. The rows of a table of systems are known to be
+    /// whole, and their statistics do not depend on the size, so there it only causes a warning.
+    fn check_change_of_order(&mut self, n: usize, found: usize, place: String, options: &Options) -> Result<()> {
+        let is_a_table = matches!(&self.reader.source, Items::Arches(lines, _) if lines.is_a_table);
+        if self.reader.takes_systems && is_a_table {
+            if !std::mem::replace(&mut self.has_warned_of_sizes, true) {
+                options.monitor.warn(&format!("{place}: this table mixes systems of {n} and {found} crossings"));
+            }
+            return Ok(());
+        }
+        let (things, unit) = if self.reader.takes_systems { ("systems", "crossings") } else { ("piles", "stamps") };
+        let cause = format!("the {things} must be of one order, but this has {found} {unit} and those before it {n}");
+        Err(Error::BadInput { place, cause, hints: Vec::new() })
     }
 
     /// Returns the next block that has any of the wanted piles, trimmed to just those.
@@ -112,16 +157,19 @@ impl<'a> Lines<'a> {
                 && let n = *self.n.get_or_insert(found)
                 && n != found
             {
-                let cause =
-                    format!("the piles must be of one order, but this has {found} stamps and those before it {n}");
-                return Err(Error::BadInput { place: block.place(0), cause, hints: Vec::new() });
+                self.check_change_of_order(n, found, block.place(0), options)?;
             }
 
             let first = self.seen;
             self.seen += block.len() as u64;
             if self.seen < self.wanted.end {
+                if let (Some((_, fault)), Some(_)) = (&mut block.fault, &block.system) {
+                    fault.cause +=
+                        &format!("; systems have only loops and largest-loop, and are written with {ARCHES_STYLE}");
+                }
                 self.fault = block.fault();
-                block.note().inspect(|note| options.monitor.note(note));
+                // The only notes on systems are of changes in size, which are reported when the next block is checked.
+                block.note().filter(|_| !self.reader.takes_systems).inspect(|note| options.monitor.note(note));
             }
             let [start, end] =
                 [self.wanted.start, self.wanted.end].map(|at| (at.clamp(first, self.seen) - first) as usize);
@@ -207,6 +255,10 @@ impl Chunk for BlockChunk<'_> {
         self.block.large_piles.iter().enumerate().try_for_each(|(nth, pile)| {
             visit(LargeRow { pile, is_first: self.is_first && nth == 0, refusal: &|cause| self.refusal(nth, cause) })
         })
+    }
+
+    fn each_system(&mut self, visit: VisitSystem) -> Result<()> {
+        self.block.systems.iter().try_for_each(|system| visit(system.to_string().as_bytes()))
     }
 
     fn lines(&self) -> &[u64] {

@@ -6,7 +6,7 @@ use crate::base::sys;
 use crate::counting::range_tally::{RangeMethod, TallyRun};
 use crate::counting::{self, CountSettings, Distribution, Estimate, Numbers, Sequence, StepWork, recurrence};
 use crate::jobs::Options;
-use crate::listing::Listing;
+use crate::listing::{Listing, SystemListing};
 use crate::pile::{Family, Kind, MAX_ORDER, MAX_SYSTEM_CROSSINGS, SystemKind, UpTo};
 use crate::planner::{CountPlan, CountRequest, Machine, Work};
 use crate::statistics::{Condition, Conditions, Question, Statistic, Tally};
@@ -107,7 +107,9 @@ impl Counter {
         )
     }
 
-    /// The systems with some number of crossings that meet some conditions on `loops`. With `loops` for `by`, it is a tally.
+    /// A count of the systems with some number of crossings that meet some conditions, or with statistics in `by`, a
+    /// tally of them. Meandric systems have `loops` and `largest-loop`, and semi-meander systems only `loops`. Using
+    /// `largest-loop` takes an enumeration, which is limited to 24 crossings.
     ///
     /// ```
     /// use stampfold::{CountSettings, Counter, Options, SystemKind};
@@ -122,6 +124,10 @@ impl Counter {
         kind.check_crossings(crossings, if kind == SystemKind::Meandric { MAX_SYSTEM_CROSSINGS } else { MAX_ORDER })?;
         let request = match (conditions, by) {
             ([], []) => CountRequest::Numbers(Numbers::of_systems(kind, crossings)),
+            _ if kind == SystemKind::Meandric => {
+                Question::of_systems(by, conditions)?;
+                CountRequest::Systems(SystemListing::of(crossings, conditions), by.to_vec())
+            }
             _ => CountRequest::Distribution(Box::new(Distribution::of_systems(kind, crossings, conditions, by)?)),
         };
         Ok(Self::of(Some(crossings), request))
@@ -191,6 +197,7 @@ impl Counter {
                         if index == last { report(Found::Tally(distribution.tally(&numbers))) } else { Ok(()) }
                     })?;
                 }
+                Work::Systems(listing, by) => report(Found::Tally(listing.tally(&by, settings.memory, options)?))?,
                 Work::Tally(tally) => {
                     let mut tally_run = TallyRun::new(settings.work_dir.as_deref());
                     report(Found::Tally(tally_run.tally(&tally, options)?))?;
@@ -213,6 +220,16 @@ impl Counter {
             Found::Number(index, number) => report(index, number),
             Found::Tally(tally) => report(tally.n(), tally.total()),
         })
+    }
+
+    /// Runs a counter of one order, and returns its number.
+    pub(super) fn number(&self, settings: &CountSettings, options: &Options) -> Result<u128> {
+        let mut found = None;
+        self.run(settings, options, |_, number| {
+            found = Some(number);
+            Ok(())
+        })?;
+        Ok(found.expect("a run that succeeds has reported"))
     }
 
     /// Runs a counter that [`tally`](Self::tally) made, and calls `report` with the tally of each order.
@@ -242,6 +259,7 @@ impl Counter {
             let folder = settings.work_dir.as_deref().expect("a plan keeps a work folder");
             match work {
                 Work::Tally(tally) => tally.work(shard, folder, options)?,
+                Work::Systems(..) => unreachable!("the planner refuses a work folder for an enumeration of systems"),
                 Work::Formula(_, steps, _) => {
                     for step in steps.iter().filter(|step| step.is_saved) {
                         match &step.work {
@@ -306,12 +324,7 @@ impl Listing {
 /// # Ok::<(), stampfold::Error>(())
 /// ```
 pub fn count(kind: Kind, n: usize, up_to: Option<UpTo>, settings: &CountSettings, options: &Options) -> Result<u128> {
-    let mut piles = 0;
-    Counter::piles(kind, n, up_to)?.run(settings, options, |_, count| {
-        piles = count;
-        Ok(())
-    })?;
-    Ok(piles)
+    Counter::piles(kind, n, up_to)?.number(settings, options)
 }
 
 /// Calls `report` with the index and value of each term up to index `to`, as soon as it is final. For a

@@ -6,12 +6,14 @@ mod counter;
 mod par_batches;
 mod piles;
 mod plain;
+mod sampling;
 mod stream;
 
 pub use batch::Batch;
 pub use batches::Batches;
 pub use counter::{Counter, count, terms};
 pub use piles::Piles;
+pub use sampling::Sampling;
 
 use crate::base::error::Result;
 use crate::counting::Method;

@@ -1,7 +1,7 @@
 //! Writes a listing with the algorithms of Liu, Wong, Lam and Im as published: on one thread, and without jobs.
 
 use crate::base::error::{Error, Result};
-use crate::flow::{Form, Output, Style};
+use crate::flow::{Form, KindKnowledge, Output, RankFinder, Rows, Style};
 use crate::forest::Cursor;
 use crate::jobs::{Algorithm, Options};
 use crate::listing::Listing;
@@ -27,6 +27,7 @@ impl From<Error> for EarlyEnd {
 struct PlainWriter<'a, W: Write> {
     listing: &'a Listing,
     form: Form,
+    rank_finder: Option<RankFinder>,
     out: BufWriter<W>,
     options: &'a Options<'a>,
     ranks: u128,
@@ -64,12 +65,16 @@ impl Listing {
         }
         let form = out.form(style)?;
         form.check(Some(self.family.kind).filter(|_| self.conditions.is_empty()))?;
-        form.question(Some(self.family.kind), self.family.n, self.conditions)?;
+        form.question(KindKnowledge::Known(self.family.kind), self.family.n, &[])?;
+        // The leaves of the unfiltered listing are counted here, so a filter does not hide their ranks.
+        let first_rank = (self.family.kind == self.family.unfiltered().kind).then_some(self.first_rank);
+        let rank_finder = RankFinder::new(&form, Some(self.family.kind), self.family.n, first_rank, options)?;
         let mut sizer = options.sizer(self.family)?;
         self.begin("listing", &mut sizer, options)?;
         let mut writer = PlainWriter {
             listing: self,
             form,
+            rank_finder,
             out: BufWriter::with_capacity(1 << 16, out),
             options,
             ranks: self.stop_rank().map_or(u128::MAX, |stop| stop - self.first_rank),
@@ -122,9 +127,14 @@ impl<W: Write> PlainWriter<'_, W> {
             return Ok(());
         }
 
+        let mut ranks = Vec::new();
+        if let Some(finder) = &self.rank_finder {
+            let mut rank = self.listing.first_rank + u128::from(self.visited - 1);
+            Rows::visit_own(pile, 1, pile.len(), &mut |row| finder.find(row, &mut rank, &mut ranks, self.options))?;
+        }
         self.record.clear();
         let pile = Pile::trusted(pile);
-        self.form.write_plainly(family.kind, self.last.as_ref(), &pile, &mut self.record)?;
+        self.form.write_plainly(family.kind, self.last.as_ref(), &pile, ranks.pop(), &mut self.record)?;
         self.last = Some(pile);
         self.out.write_all(&self.record).map_err(Error::Output)?;
         self.written += 1;

@@ -3,11 +3,10 @@
 //! Each statistic has a field of bits, the first in the highest place. So keys sort as rows do, and a short key can
 //! index an array. At order 5, `first,descents` has fields of 3 bits each, and the row (2, 1) has the key `010 001`.
 
-use super::plain::MeasuredPile;
-use super::{Conditions, Rule, Statistic, TallyBudget};
+use super::{Condition, Conditions, Rule, Statistic, TallyBudget};
 use crate::base::error::{Error, Result};
 use crate::base::sys::MemoryLimit;
-use crate::pile::{Kind, LargePile, Pile};
+use crate::pile::{Kind, LargePile, Loops, MAX_LARGE_ORDER, Pile};
 
 /// The words in a key: enough for all the statistics without an index at once, at any order.
 pub(super) const KEY_WORDS: usize = 4;
@@ -41,6 +40,8 @@ pub(crate) struct Question {
     pub n: usize,
     pub(super) fields: Vec<Field>,
     pub conditions: Conditions,
+    /// The conditions of a question about systems. They may refer to n, which in a table can change from row to row.
+    pub system_conditions: Vec<Condition>,
     /// A statistic that may be undefined for some of the piles, because their kind is not known.
     maybe_undefined: Option<Statistic>,
     pub budget: TallyBudget,
@@ -73,7 +74,32 @@ impl Question {
 
         let mut all = by.iter().copied().chain(conditions.iter().flat_map(Rule::statistics));
         let maybe_undefined = all.find(|statistic| kind.is_none() && statistic.needs_semi_meanders());
-        Ok(Self { kind, n, fields, conditions, maybe_undefined, budget: TallyBudget::NONE })
+        Ok(Self {
+            kind,
+            n,
+            fields,
+            conditions,
+            system_conditions: Vec::new(),
+            maybe_undefined,
+            budget: TallyBudget::NONE,
+        })
+    }
+
+    /// Makes a question about systems of any sizes. Its `n` is only a bound on their crossings.
+    pub fn of_systems(by: &[Statistic], conditions: &[Condition]) -> Result<Self> {
+        let statistic = by.iter().find(|statistic| !statistic.is_of_systems()).map(|other| format!("have no {other}"));
+        let condition =
+            conditions.iter().find(|it| !it.is_of_systems()).map(|other| format!("cannot be tested for {other}"));
+        if let Some(refusal) = statistic.or(condition) {
+            return Err(Error::Invalid(format!("systems {refusal}; they have loops and largest-loop")));
+        }
+        Ok(Self { system_conditions: conditions.to_vec(), ..Self::new(None, MAX_LARGE_ORDER, by, Conditions::NONE)? })
+    }
+
+    /// Whether a system with these loops meets the conditions.
+    pub fn admits_system(&self, loops: Loops) -> Result<bool> {
+        let rules = Conditions::of(&self.system_conditions, None, loops.crossings)?;
+        Ok(rules.iter().all(|rule| rule.holds_by(|statistic| statistic.of_loops(loops))))
     }
 
     /// Sets the memory budget. The arguments are those of `TallyBudget::new`.
@@ -112,10 +138,10 @@ impl Question {
         self.maybe_undefined.map_or(Ok(()), |statistic| statistic.check_pile(pile))
     }
 
-    /// The row of one pile, by the definitions.
-    pub fn row_of(&self, pile: &MeasuredPile) -> CountRow {
-        let values: Vec<u64> = self.fields.iter().map(|field| field.statistic.of_subject(pile)).collect();
-        CountRow { key: self.key_of(&values), piles: 1 }
+    /// The row of some piles or systems, whose statistics `value_of` gives.
+    pub fn row_of(&self, value_of: impl Fn(Statistic) -> u64, piles: u64) -> CountRow {
+        let values: Vec<u64> = self.fields.iter().map(|field| value_of(field.statistic)).collect();
+        CountRow { key: self.key_of(&values), piles }
     }
 
     /// The number of possible keys, if an array for each thread and one for the totals are small enough.

@@ -6,7 +6,7 @@ use super::plain::MeasuredPile;
 use super::{fast, plain};
 use crate::base::error::{Error, Result};
 use crate::base::simd::vectorised;
-use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
+use crate::pile::{Kind, LargePile, Loops, MAX_LARGE_ORDER, MAX_ORDER, Pile};
 use std::fmt;
 
 /// The place or the stamp that a statistic is about. A negative one counts from the end.
@@ -101,9 +101,9 @@ statistics! {
         "a word with M or V for each fold: mountain or valley", creases;
     Mountains = "mountains", IndexRule::None, [Places], |n| n - 1, mountains, "the number of M in creases", up_to_one_per_stamp;
     MorseHeight = "morse-height", IndexRule::None, [Places], |n| n - 1, morse_height,
-        "the most by which the M outnumber the V, in a start of creases", up_to_one_per_stamp;
+        "the greatest lead of mountains over valleys, counting the creases from stamp 1", up_to_one_per_stamp;
     MorseDepth = "morse-depth", IndexRule::None, [Places], |n| n - 1, morse_depth,
-        "the most by which the V outnumber the M, in a start of creases", up_to_one_per_stamp;
+        "the greatest lead of valleys over mountains, counting the creases from stamp 1", up_to_one_per_stamp;
     ShortArches = "short-arches", IndexRule::None, [Places, ClosingArch], |n| n, short_arches,
         "arches that pass no stamp", short_arches;
     ExteriorAbove = "exterior-above", IndexRule::None, [Places, ClosingArch], |n| n / 2, exterior_above,
@@ -115,9 +115,9 @@ statistics! {
     TotalWidth = "total-width", IndexRule::None, [Places, ClosingArch], |n| n * n / 2, total_width,
         "the stamps that an arch passes, summed over all arches", never_falls;
     Winding = "winding", IndexRule::None, [SemiMeandersOnly], |n| n - 1, winding,
-        "neighbours of equal parity in the ring of the pile and stamp n + 1; for semi-meanders and meanders";
+        "the turns round the source of a river when the pile is drawn as a loop; for semi-meanders and meanders";
     Children = "children", IndexRule::None, [Places, SemiMeandersOnly], |n| n / 2 + 2, children,
-        "the semi-meanders of order n + 1 that have this parent; for semi-meanders and meanders";
+        "the ways to add stamp n + 1 so that it stays visible; for semi-meanders and meanders";
     Loops = "loops", IndexRule::None, [Systems], |n| n, loops, "the loops of a system; a pile has one";
     LargestLoop = "largest-loop", IndexRule::None, [Systems], |n| n, largest_loop,
         "the most crossings of one loop of a system; a pile has n";
@@ -268,11 +268,11 @@ impl Statistic {
         self.has(Property::Systems) && !self.is_inverse
     }
 
-    /// Returns the value for a system, given the number of crossings of each loop.
-    pub(crate) fn of_loops(self, loops: &[usize]) -> u64 {
+    /// Returns the value for a system.
+    pub(crate) fn of_loops(self, loops: Loops) -> u64 {
         match (self.measure, self.is_inverse) {
-            (Measure::Loops, false) => loops.len() as u64,
-            (Measure::LargestLoop, false) => loops.iter().copied().fold(0, usize::max) as u64,
+            (Measure::Loops, false) => loops.count as u64,
+            (Measure::LargestLoop, false) => loops.largest as u64,
             _ => unreachable!("systems have no {self}"),
         }
     }
@@ -336,6 +336,9 @@ impl std::str::FromStr for Statistic {
         let Some(&measure) = Measure::ALL.iter().find(|measure| measure.definition().name == name) else {
             if name == "avoids" {
                 return Err(Error::Invalid("avoids is a condition and not a statistic; write it as avoids=231".into()));
+            }
+            if name == "rank" {
+                return Err(Error::Invalid("rank is not a statistic; it can only be a column of a table".into()));
             }
             return Err(Error::Invalid(format!("unknown statistic {text:?}; the nearest is {}", nearest(&name))));
         };

@@ -37,6 +37,10 @@ impl Tally {
         tally
     }
 
+    pub(crate) fn with_order(self, n: usize) -> Self {
+        Self { n, ..self }
+    }
+
     /// Rows must come in ascending order.
     pub(crate) fn push(&mut self, values: &[u64], piles: u128) {
         self.values.extend(values);

@@ -41,7 +41,7 @@ fn the_transcripts_are_what_the_command_prints() {
     assert_eq!(
         [README, TUTORIAL, STATISTICS, RECIPES, SYSTEMS, INDEXING, TRANSFER_MATRIX, GRAY_CODES]
             .map(|page| check_transcripts(&scratch, page)),
-        [4, 12, 4, 10, 5, 6, 2, 3]
+        [4, 12, 4, 10, 7, 6, 2, 3]
     );
     assert_eq!(scratch.read("leaflets.svg"), include_bytes!("../../docs/tutorial.svg"));
 }

@@ -50,7 +50,9 @@ mod plans;
 mod platforms;
 mod questions;
 mod random_access;
+mod rank_columns;
 mod resume;
+mod sampling;
 mod searches;
 mod sequences;
 mod sharded_counts;
@@ -63,6 +65,7 @@ mod stops;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod supervisor;
 mod support;
+mod system_sources;
 mod systems;
 mod tables;
 mod tallies;

@@ -169,7 +169,7 @@ fn arches_are_tallied_and_checked_with_any_number_of_loops() {
     );
     scratch.refused("tally all.txt --arches --by loops,width", "line 1: these arches make 3 loops");
     scratch.write("mixed.txt", "()() ()()\n() ()\n");
-    scratch.refused("tally mixed.txt --arches --by loops", "line 2: a tally is of one order");
+    scratch.refused("tally mixed.txt --arches --by loops", "line 2: the systems must be of one order");
     scratch.write("empty.txt", "");
     assert_eq!(scratch.ok("tally empty.txt --arches --by loops"), "loops\tcount\n");
 
@@ -205,20 +205,24 @@ fn each_loop_has_a_colour_in_every_format() {
 #[test]
 fn what_systems_lack_is_refused_by_name() {
     let scratch = Scratch::new();
-    for command in ["list # 4", "generate # 4 -o a.fold", "unrank # 4 0", "rank #", "plan # 4 parts", "draw # 4"] {
+    for command in ["generate # 4 -o a.fold", "unrank # 4 0", "rank #", "plan # 4 parts", "steps # 4"] {
         for kind in SystemKind::ALL {
             let outcome = scratch.feed(&command.replace('#', kind.name()), "");
-            assert!(outcome.code != Some(0) && outcome.stderr.contains("no listing, ranks or datasets"), "{outcome:?}");
+            assert!(
+                outcome.code != Some(0) && outcome.stderr.contains("no Gray order, ranks or datasets"),
+                "{outcome:?}"
+            );
         }
     }
     for (command, cause) in [
         ("count meandric-systems 7", "7 is odd"),
         ("count meandric-systems 8 --up-to mirror", "not with systems"),
-        ("tally meandric-systems 8 --by largest-loop", "only by loops"),
-        ("tally meandric-systems 8 --by loops --where avoids=21", "only by loops"),
-        ("tally meandric-systems 8 --by loops --limit 3", "have none"),
-        ("tally meandric-systems 8 --by loops --method enumerate", "cannot be enumerated"),
-        ("count meandric-systems 8 --method enumerate", "cannot be enumerated"),
+        ("tally semi-meander-systems 8 --by largest-loop", "only by loops"),
+        ("tally meandric-systems 8 --by loops --where avoids=21", "cannot be tested for avoids=21"),
+        ("tally meandric-systems 8 --by loops --limit 3", "does not go with meandric-systems"),
+        ("tally semi-meander-systems 8 --by loops --method enumerate", "cannot be enumerated"),
+        ("count semi-meander-systems 8 --method enumerate", "cannot be enumerated"),
+        ("terms A008828 --to 3 --method enumerate", "cannot be enumerated"),
         ("tally meandric-systems 54 --by loops --method forest", "stops at meandric systems to 52 crossings"),
         ("terms A046726 --to 59", "stops at semi-meander systems to 58 crossings"),
         ("terms A008828 --to 0", "starts at row 1"),

@@ -6,7 +6,8 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use stampfold::internal::MAX_THREADS;
 use stampfold::{
-    Algorithm, Condition, Counter, Kind, Listing, MAX_ORDER, Options, Ranker, Shard, Statistic, Style, SystemKind, UpTo,
+    Algorithm, Condition, Counter, Kind, Listing, MAX_ORDER, Options, Ranker, Shard, Statistic, Style, SystemKind,
+    SystemListing, TableColumn, UpTo,
 };
 use std::{fmt::Display, ops::RangeInclusive, str::FromStr};
 
@@ -161,9 +162,10 @@ pub struct Styling {
 #[derive(Args, Default)]
 pub struct Values {
     /// Write a table that gives these statistics beside each pile. Separate their names by commas; `stampfold tally
-    /// --list` shows them
+    /// --list` shows them. The name rank gives the pile's position in the Gray order; if the input does not record its
+    /// kind, write it as in rank:foldings
     #[arg(long = "with", value_name = "STATISTICS", value_delimiter = ',')]
-    pub statistics: Vec<Statistic>,
+    pub columns: Vec<TableColumn>,
 }
 
 /// The value of `--algorithm`, where `None` means the kernel. The full path stops clap from making it optional.
@@ -240,6 +242,17 @@ impl Slice {
             ("--shard", self.shard.is_some()),
         ];
         options.into_iter().find_map(|(name, is_given)| is_given.then_some(name))
+    }
+
+    pub fn of_systems(&self, kind: SystemKind, crossings: usize, conditions: &[Condition]) -> Result<SystemListing> {
+        anyhow::ensure!(self.classes.up_to.is_none(), "--up-to can be used with piles, but not with systems");
+        anyhow::ensure!(self.shard.is_none(), "--shard can be used with piles; for systems, use --from and --limit");
+        let listing = SystemListing::new(kind, crossings)?.starting_at(self.from.unwrap_or(0))?;
+        let listing = conditions.iter().copied().try_fold(listing, SystemListing::matching)?;
+        Ok(match self.limit {
+            Some(limit) => listing.limit(limit),
+            None => listing,
+        })
     }
 
     pub fn of(&self, piles: &KindAndOrder, conditions: &[Condition], options: &Options) -> Result<Listing> {

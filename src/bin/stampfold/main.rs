@@ -47,7 +47,7 @@ Kinds:
   meanders              Foldings in which stamps 1 and n are both visible
   open-meanders         The same piles, in the listing order of semi-meanders
   closed-meanders       Loops that cross a river (a line) n times, for even n
-  meandric-systems      Sets of such loops, for count, tally and sample
+  meandric-systems      Sets of such loops, for list, count, tally, sample, draw
   semi-meander-systems  Sets of loops on a half-line, for count and tally
 
 Example:
@@ -127,7 +127,7 @@ fn usage_error(error: &clap::Error) -> ExitCode {
     if !error.use_stderr() || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
         error.exit();
     }
-    let text = error.to_string();
+    let text = Interface::Command.reword(&error.to_string());
     let lines = text.lines().take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For more"));
     let (tips, cause): (Vec<_>, Vec<_>) =
         lines.map(str::trim).filter(|line| !line.is_empty()).partition(|line| line.starts_with("tip:"));

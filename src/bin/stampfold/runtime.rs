@@ -28,7 +28,7 @@ impl Runtime {
         send: impl FnOnce(&mut Output, &Options) -> stampfold::Result<u64>,
     ) -> Result<()> {
         self.progress.make_way_for_data();
-        let mut out = Output::stdout()?.with_inverse(styling.inverse).with_values(&values.statistics);
+        let mut out = Output::stdout()?.with_inverse(styling.inverse).with_columns(&values.columns);
         let piles = send(&mut out, &self.options())?;
         out.finish()?;
         self.progress.summary_if_long(&format!("{verb} {} piles", HumanCount(piles)), piles);

@@ -10,6 +10,7 @@ use crate::base::sys;
 use crate::base::sys::Mutex;
 use crate::counting::Estimate;
 use crate::datasets::files::Format;
+use crate::flow::KindKnowledge;
 use crate::forest::Sizer;
 use crate::jobs::ordered;
 use crate::jobs::{Expander, Options};
@@ -72,7 +73,7 @@ impl Listing {
         options: &Options,
     ) -> Result<Estimate> {
         let (format, plan) = self.plan_dataset(output.as_ref(), settings, options)?;
-        size::estimate(&plan, format, &settings.values, options)
+        size::estimate(&plan, format, &settings.all_columns(), options)
     }
 
     fn plan_dataset(
@@ -91,7 +92,7 @@ impl Listing {
             Expander::check(options)?;
             size::check_split_level(settings.split_level, self.family.n)?;
         }
-        Ok((format, size::plan(self, format, &settings.values, options)?))
+        Ok((format, size::plan(self, format, &settings.all_columns(), options)?))
     }
 }
 
@@ -106,7 +107,7 @@ fn generate_in_one_go(
         Traversal::Enumeration(listing) => size::of(listing, &mut options.sizer(listing.family)?, options)?.records,
     };
     let family = traversal.listing().family;
-    let contents = Contents { kind: family.kind, n: family.n, least_piles };
+    let contents = Contents { kind_knowledge: KindKnowledge::Known(family.kind), n: family.n, least_piles };
     streamed::write(output, settings, contents, |style, out| traversal.send(style, out, options))
 }
 

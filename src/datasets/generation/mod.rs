@@ -16,7 +16,6 @@ mod streamed;
 pub(super) mod writer;
 
 pub(super) use job_records::JobRecords;
-pub use sampled::AnySampler;
 pub use settings::GenerateSettings;
 pub(super) use sized_jobs::{MAX_JOBS, SizedJob, sized_jobs};
 

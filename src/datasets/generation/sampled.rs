@@ -1,58 +1,35 @@
-//! The samples of any sampler, written to a stream or a file.
+//! The samples of any sampler, written to a file.
 
 use super::streamed::{self, Contents};
 use super::{GenerateSettings, Written};
 use crate::base::error::{Error, Result};
 use crate::chain::{Chain, SystemSampler};
 use crate::datasets::files::Format;
-use crate::flow::{Output, Style};
+use crate::flow::KindKnowledge;
 use crate::forest::Ranker;
 use crate::jobs::Options;
-use crate::pile::Kind;
+use crate::requests::Sampling;
 use std::path::Path;
 
-/// One of the three samplers, for a caller that chooses among them at run time.
-pub enum AnySampler {
-    /// Exactly uniform piles. The table of ranks is filled when the first sample is needed.
-    Exact(Box<Ranker>),
-    /// Nearly uniform piles, from a Markov chain.
-    Chain(Chain),
-    /// Exactly uniform systems.
-    Systems(SystemSampler),
-}
-
-impl AnySampler {
-    /// Writes the first `count` samples for a seed, and returns their number.
-    pub fn send(self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<u64> {
-        match self {
-            Self::Exact(ranker) => ranker.fill(options)?.send_samples(seed, count, style, out, options)?,
-            Self::Chain(chain) => chain.send_samples(seed, count, style, out, options)?,
-            Self::Systems(systems) => systems.send_samples(seed, count, out, options)?,
-        }
-        Ok(count)
-    }
-
-    /// Writes the first `count` samples for a seed to a file, like [`Ranker::generate_samples`].
+impl Sampling<'_> {
+    /// Writes the samples of [`send`](Self::send) to a file, like [`Ranker::generate_samples`].
     pub fn generate(
         self,
         seed: u64,
         count: u64,
-        path: &Path,
+        output: impl AsRef<Path>,
         settings: &GenerateSettings,
         options: &Options,
     ) -> Result<Written> {
-        let (kind, n) = match &self {
-            Self::Exact(ranker) => (ranker.family.kind, ranker.family.n),
-            Self::Chain(chain) => (chain.kind, chain.n),
-            Self::Systems(_) if !matches!(streamed::format_of(path, settings), Ok(Format::Text)) => {
-                return Err(Error::Invalid(
-                    "systems are not permutations, so they have no datasets; write .txt".into(),
-                ));
-            }
-            Self::Systems(systems) => (Kind::ClosedMeanders, systems.crossings),
-        };
-        let contents = Contents { kind, n, least_piles: count.into() };
-        streamed::write(path, settings, contents, |style, out| self.send(seed, count, style, out, options))
+        let (path, kind_knowledge) = (output.as_ref(), self.kind_knowledge);
+        if kind_knowledge == KindKnowledge::Systems && !matches!(streamed::format_of(path, settings), Ok(Format::Text))
+        {
+            return Err(Error::Invalid("systems are not permutations, so they have no datasets; write .txt".into()));
+        }
+        let contents = Contents { kind_knowledge, n: self.n, least_piles: count.into() };
+        streamed::write(path, settings, contents, |style, out| {
+            self.send(seed, count, style, out, options).map(|()| count)
+        })
     }
 }
 
@@ -67,7 +44,7 @@ impl Ranker {
         settings: &GenerateSettings,
         options: &Options,
     ) -> Result<Written> {
-        AnySampler::Exact(Box::new(self)).generate(seed, count, output.as_ref(), settings, options)
+        Sampling::from(self).generate(seed, count, output, settings, options)
     }
 }
 
@@ -81,7 +58,7 @@ impl Chain {
         settings: &GenerateSettings,
         options: &Options,
     ) -> Result<Written> {
-        AnySampler::Chain(*self).generate(seed, count, output.as_ref(), settings, options)
+        Sampling::from(*self).generate(seed, count, output, settings, options)
     }
 }
 
@@ -95,6 +72,6 @@ impl SystemSampler {
         settings: &GenerateSettings,
         options: &Options,
     ) -> Result<Written> {
-        AnySampler::Systems(*self).generate(seed, count, output.as_ref(), settings, options)
+        Sampling::from(*self).generate(seed, count, output, settings, options)
     }
 }

@@ -2,9 +2,11 @@
 
 use crate::base::builders::builders;
 use crate::datasets::files::Format;
+use crate::flow::TableColumn;
 use crate::statistics::Statistic;
 
-/// Settings for [`Listing::generate`](crate::Listing::generate). Only `format`, `values` and `inverse` affect the file.
+/// Settings for [`Listing::generate`](crate::Listing::generate). Only `format`, `values`, `columns` and `inverse`
+/// affect the file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct GenerateSettings {
@@ -21,6 +23,8 @@ pub struct GenerateSettings {
     /// Write a table with these statistics beside each pile, like [`Output::with_values`](crate::Output::with_values).
     /// In a `.csv` file, the columns are separated by commas. An interrupted table cannot be resumed.
     pub values: Vec<Statistic>,
+    /// Further columns of the table, after those of `values`. One of these may be the rank of the pile.
+    pub columns: Vec<TableColumn>,
     /// Write each pile's inverse, to an array or a text file. Such a run cannot be resumed.
     pub inverse: bool,
 }
@@ -32,11 +36,16 @@ builders!(impl GenerateSettings {
     with_plain_writes => plain_writes: bool,
     with_force => force: bool,
     with_values => values: &[Statistic],
+    with_columns => columns: &[TableColumn],
     with_inverse => inverse: bool,
 });
 
 impl GenerateSettings {
     pub(super) fn is_written_in_one_go(&self) -> bool {
-        !self.values.is_empty() || self.inverse
+        !self.all_columns().is_empty() || self.inverse
+    }
+
+    pub(super) fn all_columns(&self) -> Vec<TableColumn> {
+        self.values.iter().copied().map(TableColumn::Statistic).chain(self.columns.iter().copied()).collect()
     }
 }

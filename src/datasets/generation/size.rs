@@ -4,13 +4,14 @@ use crate::base::error::{Error, Result};
 use crate::base::sys;
 use crate::counting::{CountSettings, Estimate, Method};
 use crate::datasets::files::Format;
+use crate::flow::TableColumn;
 use crate::forest::Sizer;
 use crate::jobs::Options;
 use crate::listing::{Listing, Traversal};
 use crate::pile::Family;
 use crate::planner::{Purpose, TraversalPlan};
 use crate::requests::count;
-use crate::statistics::{Conditions, Statistic};
+use crate::statistics::Conditions;
 use std::path::Path;
 
 /// The largest order that is counted exactly. That is quick, and no disk can hold a whole listing of this order.
@@ -58,21 +59,27 @@ pub(crate) fn of(listing: &Listing, sizer: &mut Sizer, options: &Options) -> Res
     Ok(Size { records, exact, ranks: u64::try_from(unfiltered * records / least).unwrap_or(u64::MAX) })
 }
 
-/// Estimates the bytes that the columns of `values` add to each pile's line.
-fn value_bytes(n: usize, values: &[Statistic]) -> usize {
-    let digits = |statistic: &Statistic| (statistic.most(n) / 2).max(1).ilog10() as usize + 1;
-    values.iter().map(|statistic| if statistic.is_word() { n } else { digits(statistic) + 1 }).sum()
+/// Estimates the bytes that some columns add to each pile's line.
+fn value_bytes(n: usize, columns: &[TableColumn]) -> usize {
+    let bytes = |column: &TableColumn| match column.statistic() {
+        Some(statistic) if statistic.is_word() => n,
+        Some(statistic) => (statistic.most(n) / 2).max(1).ilog10() as usize + 2,
+        // The number of piles gains a digit for about every two stamps.
+        None => n / 2 + 1,
+    };
+    columns.iter().map(bytes).sum()
 }
 
 /// Chooses how to find the piles of a dataset. An oversized one without conditions is refused later, for its size.
 pub(crate) fn plan(
     listing: &Listing,
     format: Format,
-    values: &[Statistic],
+    columns: &[TableColumn],
     options: &Options,
 ) -> Result<TraversalPlan> {
+    let values = &Vec::from_iter(columns.iter().filter_map(|column| column.statistic()));
     listing.question(values)?;
-    let pile_bytes = format.encoding().record_bytes(listing.n()) + value_bytes(listing.n(), values);
+    let pile_bytes = format.encoding().record_bytes(listing.n()) + value_bytes(listing.n(), columns);
     let plan = TraversalPlan::new(listing, Purpose::Dataset { pile_bytes, values }, Method::Auto, options)?;
     if !listing.conditions.is_empty() || matches!(plan.traversal, Traversal::Search(_)) {
         plan.require_an_end(true)?;
@@ -83,7 +90,7 @@ pub(crate) fn plan(
 pub(crate) fn estimate(
     plan: &TraversalPlan,
     format: Format,
-    values: &[Statistic],
+    columns: &[TableColumn],
     options: &Options,
 ) -> Result<Estimate> {
     let listing = plan.traversal.listing();
@@ -99,7 +106,7 @@ pub(crate) fn estimate(
         _ => plan.piles.round() as u128,
     };
     let n = listing.n();
-    let bytes = format.file_bytes(n, piles).saturating_add(piles.saturating_mul(value_bytes(n, values) as u128));
+    let bytes = format.file_bytes(n, piles).saturating_add(piles.saturating_mul(value_bytes(n, columns) as u128));
     let disk = bytes.try_into().unwrap_or(u64::MAX);
     let estimate = plan.estimate(Sizer::bytes_to_reach(listing.family, furthest_rank));
     Ok(Estimate { disk, sharded_disk: disk, piles: Some(piles), bytes: Some(bytes), ..estimate })

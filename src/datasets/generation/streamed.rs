@@ -4,15 +4,14 @@ use super::{GenerateSettings, Written, size};
 use crate::base::error::{At, Error, Result};
 use crate::base::sys::{self, Draft};
 use crate::datasets::files::{Format, misleading_name, npy_header, table_separator};
-use crate::flow::{Output, Style};
-use crate::pile::{Kind, MAX_ORDER};
-use crate::statistics::Conditions;
+use crate::flow::{KindKnowledge, Output, Style};
+use crate::pile::MAX_ORDER;
 use std::io::Write;
 use std::path::Path;
 
 /// What is known of the piles before they are sent.
 pub(super) struct Contents {
-    pub kind: Kind,
+    pub kind_knowledge: KindKnowledge,
     pub n: usize,
     pub least_piles: u128,
 }
@@ -20,7 +19,7 @@ pub(super) struct Contents {
 pub(super) fn write(
     name: &Path,
     settings: &GenerateSettings,
-    Contents { kind, n, least_piles }: Contents,
+    Contents { kind_knowledge, n, least_piles }: Contents,
     send: impl FnOnce(Style, &mut Output) -> Result<u64>,
 ) -> Result<Written> {
     let format = format_of(name, settings)?;
@@ -37,10 +36,12 @@ pub(super) fn write(
     size::require_space(folder, &path, least_bytes, false)?;
 
     let draft = Draft::new(&path)?;
-    let mut out =
-        Output::to(draft.file()).with_inverse(settings.inverse).with_values(&settings.values).with_wide_stamps();
+    let mut out = Output::to(draft.file())
+        .with_inverse(settings.inverse)
+        .with_columns(&settings.all_columns())
+        .with_wide_stamps();
     out.separator = table_separator(name).unwrap_or(b'\t');
-    out.form(style)?.question(Some(kind), n, Conditions::NONE)?;
+    out.form(style)?.question(kind_knowledge, n, &[])?;
     out.write_all(&vec![0; format.data_offset() as usize]).at(&path)?;
     let piles = send(style, &mut out).map_err(|error| match error {
         Error::Output(error) => Error::Io { path: path.clone(), error },
@@ -56,7 +57,7 @@ pub(super) fn write(
 
 /// Chooses between an array and text for a file name, and refuses a name that implies any other format.
 pub(super) fn format_of(name: &Path, settings: &GenerateSettings) -> Result<Format> {
-    let is_a_table = !settings.values.is_empty();
+    let is_a_table = !settings.all_columns().is_empty();
     let by_name = Format::for_path(name);
     let is_named_packed = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fold"));
     match settings.format.unwrap_or(if by_name == Format::Packed && !is_named_packed { Format::Text } else { by_name })

@@ -25,6 +25,8 @@ pub const CASES: &[(&str, Case)] = &[
     ("a table", table_of_values),
     ("a range", range_of_orders),
     ("a chain", chain),
+    ("steps and a column of ranks", steps),
+    ("selected samples", selected_samples),
 ];
 
 fn reference(listing: Listing, style: Style) -> Vec<u8> {
@@ -397,4 +399,42 @@ fn chain(draw: &mut Draw) {
     assert!(piles.iter().all(|pile| pile.is(kind)), "{command}");
     let text = scratch.ok(&format!("cat {name} {}", draw.machine().arguments()));
     assert!(text.lines().eq(piles.iter().map(LargePile::to_string)), "{command}");
+}
+
+/// The steps of a listing must be those of its text, and its column of ranks what `rank` prints.
+fn steps(draw: &mut Draw) {
+    let Slice { listing, arguments } = stored_slice(draw);
+    let own = draw.machine().run(|options| listing.steps(options)).unwrap();
+    let scratch = Scratch::new();
+    let text = output_of(&scratch, &format!("list {arguments}"));
+    let read =
+        draw.machine().run(|options| PileReader::new(&text[..], "text", &[])?.steps(listing.kind(), options)).unwrap();
+    let numbers =
+        |it: &StepReport| (it.piles, it.invalid, it.repeated, it.illegal_steps, it.is_cyclic, it.steps.clone());
+    assert_eq!(numbers(&own), numbers(&read), "{arguments}");
+    assert!(listing.is_filtered() || own.illegal_steps == 0, "{arguments}");
+
+    if listing.n() <= MAX_RANKED_ORDER && listing.kind() != Kind::OpenMeanders {
+        let table = scratch.ok(&format!("list {arguments} --with rank {}", draw.machine().listing_arguments()));
+        let ranks = scratch.feed(&format!("rank {}", listing.kind()), &text).stdout;
+        assert!(table.lines().skip(1).map(|row| row.split_once('\t').unwrap().1).eq(ranks.lines()), "{arguments}");
+    }
+}
+
+fn selected_samples(draw: &mut Draw) {
+    let whole = listing(draw.ranked_kind(), draw.within(4, 22), None);
+    let (condition, draws, seed) = (draw.condition(whole), draw.amount(300_000), draw.below(1 << 64));
+    let scratch = Scratch::new();
+    let sample = format!("sample {} {} --seed {seed} --format bytes", whole.kind(), whole.n());
+    let plain = output_of(&scratch, &format!("{sample} --count {draws}"));
+    let (wanted, mut seen) = (whole.matching(condition).unwrap(), std::collections::HashSet::new());
+    let is_kept = |pile: &&[u8]| wanted.admits(&Pile::new(pile).unwrap()) && seen.insert(pile.to_vec());
+    let expected: Vec<&[u8]> = plain.chunks(whole.n()).filter(is_kept).collect();
+    // A request for which nearly every draw is rejected may be refused.
+    if (expected.len() as u64) * 300 > draws + 3000 {
+        let flags = format!("--count {} --distinct --where {condition} {}", expected.len(), draw.machine().arguments());
+        assert!(output_of(&scratch, &format!("{sample} {flags}")) == expected.concat(), "{sample} {flags}");
+    } else {
+        selected_samples(draw);
+    }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 /// Print the piles of a dataset or a text file
 ///
 /// Use this command to convert piles from one notation to another, to filter them with --where, or to add their
-/// statistics with --with.
+/// statistics with --with. With --arches, the input may also have meandric systems, which are written as arches.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stampfold cat foldings-18.fold --from 100,000,000 --limit 3")]
 pub struct Cat {

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 /// Write piles to a file in Gray order; run it again to resume
 ///
 /// The file is a dataset, which `cat`, `info` and `verify` can read. Until it is complete, the work is kept in the
-/// folder FILE.partial. A table made with --with cannot be resumed.
+/// folder FILE.partial. A run with --with or --inverse cannot be resumed.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  stampfold generate foldings 18 -o foldings-18.fold")]
 pub struct Generate {
@@ -30,6 +30,11 @@ pub struct Generate {
 
     #[command(flatten)]
     values: Values,
+
+    /// Write the inverse permutation of each pile, in which entry s is the place of stamp s. A .fold file cannot hold
+    /// inverses
+    #[arg(long)]
+    inverse: bool,
 
     /// The file's format. packed: a compact .fold file with a checksum; npy: a NumPy array; text: one pile on each line
     /// [default: npy for .npy, text for .txt, otherwise packed]
@@ -63,12 +68,13 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
-        let is_a_table = !self.values.statistics.is_empty();
+        let is_a_table = !self.values.columns.is_empty();
+        let is_resumable = !is_a_table && !self.inverse;
         // An estimate without an output file assumes the usual format for these piles.
         let is_filtered = !self.filtering.conditions.is_empty() || self.ordering.any_order;
         let usual_name = if is_a_table {
             "piles.tsv"
-        } else if is_filtered {
+        } else if is_filtered || self.inverse {
             "piles.npy"
         } else {
             "piles.fold"
@@ -76,7 +82,7 @@ impl Generate {
         let output = self.output.unwrap_or(usual_name.into());
         if !self.estimate {
             let format = self.format.unwrap_or(Format::for_path(&output));
-            super::check_dataset_name(&output, Some(format).filter(|_| !is_a_table), "list")?;
+            super::check_dataset_name(&output, Some(format).filter(|_| is_resumable), "list")?;
         }
         let listing =
             self.slice.in_order(&self.piles, &self.filtering.conditions, &self.ordering, &runtime.options())?;
@@ -86,14 +92,15 @@ impl Generate {
         settings.direct = self.direct;
         settings.plain_writes = self.no_mmap;
         settings.force = self.force;
-        settings.values = self.values.statistics;
+        settings.columns = self.values.columns;
+        settings.inverse = self.inverse;
         if self.estimate {
             let estimate =
                 listing.estimate_generate(&output, &settings, &self.job_algorithm.apply(&runtime.options()))?;
             runtime.progress.end_stage();
             return crate::output::estimate(&estimate, None);
         }
-        runtime.write(&output, if is_a_table { Work::Draft } else { Work::Resumable }, |options| {
+        runtime.write(&output, if is_resumable { Work::Resumable } else { Work::Draft }, |options| {
             listing.generate(&output, &settings, &self.job_algorithm.apply(options))
         })
     }

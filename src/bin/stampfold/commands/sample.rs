@@ -1,12 +1,11 @@
-use crate::args::{AnyKind, Styling, Values, any_kind, number};
+use crate::args::{AnyKind, Filtering, Styling, Values, any_kind, number};
 use crate::messages;
 use crate::runtime::Runtime;
 use crate::signals::Work;
 use anyhow::{Result, anyhow, ensure};
-use stampfold::internal::AnySampler;
 use stampfold::{
-    Chain, Counter, Error, GenerateSettings, Kind, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker, Style,
-    SystemKind, SystemSampler,
+    Chain, Error, GenerateSettings, Kind, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker, Sampling, Style, SystemKind,
+    SystemSampler,
 };
 use std::path::PathBuf;
 
@@ -14,6 +13,9 @@ use std::path::PathBuf;
 ///
 /// By default the samples are exactly uniform, and piles may have up to 46 stamps. For larger piles, --method chain
 /// runs a separate Markov chain for each pile, and the result is only nearly uniform.
+///
+/// With --where, samples that fail a condition are rejected and drawn again. If too few would be accepted, the command
+/// refuses to start.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  stampfold sample foldings 24 --count 5 --seed 1\n  stampfold sample closed-meanders 10000 --method chain -o large.npy"
@@ -45,6 +47,13 @@ pub struct Sample {
     /// may change between releases [default: a random seed, which is printed]
     #[arg(long, value_name = "S", value_parser = number::<u64>, allow_negative_numbers = true)]
     seed: Option<u64>,
+
+    /// Draw without replacement, so that no sample occurs twice
+    #[arg(long)]
+    distinct: bool,
+
+    #[command(flatten)]
+    filtering: Filtering,
 
     #[command(flatten)]
     styling: Styling,
@@ -89,6 +98,8 @@ impl Sample {
             AnyKind::Piles(kind) => self.sampler_of_piles(kind.sampled(), n, runtime)?,
             AnyKind::Systems(kind) => self.sampler_of_systems(kind, n)?,
         };
+        let sampler =
+            self.filtering.conditions.iter().copied().try_fold(sampler, Sampling::matching)?.distinct(self.distinct);
         let seed = match self.seed {
             Some(seed) => seed,
             None => {
@@ -102,18 +113,18 @@ impl Sample {
         let Some(path) = &self.output else {
             let style = self.styling.format;
             return runtime.stream("drew", &self.styling, &self.values, |out, options| {
-                sampler.send(seed, count, style, out, options)
+                sampler.send(seed, count, style, out, options).map(|()| count)
             });
         };
         super::check_dataset_name(path, None, "sample")?;
         let settings = GenerateSettings::default()
-            .with_values(&self.values.statistics)
+            .with_columns(&self.values.columns)
             .with_inverse(self.styling.inverse)
             .with_force(self.force);
         runtime.write(path, Work::Draft, |options| sampler.generate(seed, count, path, &settings, options))
     }
 
-    fn sampler_of_systems(&self, kind: SystemKind, n: usize) -> Result<AnySampler> {
+    fn sampler_of_systems(&self, kind: SystemKind, n: usize) -> Result<Sampling<'static>> {
         let sampler = SystemSampler::new(kind, n)?;
         ensure!(
             matches!(self.method, Method::Exact) && self.sweeps.is_none(),
@@ -123,17 +134,17 @@ impl Sample {
             matches!(self.styling.format, Style::Text | Style::Arches),
             "systems are not permutations, so they are written only as arches"
         );
-        Ok(AnySampler::Systems(sampler))
+        Ok(sampler.into())
     }
 
-    fn sampler_of_piles(&self, kind: Kind, n: usize, runtime: &Runtime) -> Result<AnySampler> {
+    fn sampler_of_piles(&self, kind: Kind, n: usize, runtime: &Runtime) -> Result<Sampling<'static>> {
         if let Method::Chain = self.method {
             let chain = Chain::new(kind, n)?;
             let chain = self.sweeps.map_or(Ok(chain), |sweeps| chain.with_sweeps(sweeps))?;
             runtime
                 .progress
                 .note(&format!("nearly uniform, not exactly: each pile is a chain of {} sweeps", chain.sweeps()));
-            return Ok(AnySampler::Chain(chain));
+            return Ok(chain.into());
         }
         ensure!(self.sweeps.is_none(), "--sweeps goes with --method chain");
         let other_way = format!("--method chain draws nearly uniform piles of up to {MAX_LARGE_ORDER} stamps");
@@ -142,11 +153,9 @@ impl Sample {
             n <= MAX_ORDER,
             "N is the number of stamps in each pile, and random access goes from 1 to {most}; {other_way}"
         );
-        // Filling the table of ranks may take a minute, so check the statistics first.
-        Counter::tally(&Listing::new(kind, n)?, &self.values.statistics)?;
         match Ranker::new(kind, n) {
             Err(Error::OutOfReach(cause)) => Err(anyhow!("{cause}; {other_way}")),
-            ranker => Ok(AnySampler::Exact(Box::new(ranker?))),
+            ranker => Ok(ranker?.into()),
         }
     }
 }

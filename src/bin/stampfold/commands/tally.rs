@@ -97,7 +97,7 @@ impl Tally {
                 if let Some(option) = self.slice.first_option() {
                     let help =
                         if option == "--shard" { "; with --work-dir, it divides the count among machines" } else { "" };
-                    bail!("{option} chooses a part of a listing, and {kind} have none{help}");
+                    bail!("{option} chooses a part of a listing of piles, and does not go with {kind}{help}");
                 }
                 orders.of_systems(kind, conditions, &self.by)?
             }

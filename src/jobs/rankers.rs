@@ -1,19 +1,31 @@
-//! Decides when to fill a table of ranks, for both the command and the Python package.
+//! Fills tables of ranks, and decides when that is worth it.
 
+use super::options::Options;
 use crate::base::error::{Error, Result};
+use crate::base::simd::Kernel;
 use crate::base::sys::Mutex;
 use crate::forest::{Ranker, SharedRanker};
-use crate::jobs::Options;
 use crate::pile::{Kind, MAX_ORDER, Pile};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// Up to this order, the whole table takes a few milliseconds.
-pub(super) const MAX_INSTANT_ORDER: usize = 26;
+pub(crate) const MAX_INSTANT_ORDER: usize = 26;
 
 /// At larger orders, one pile or a few near the start need far less than the whole table. So the table is filled, and
 /// shared among the threads, only after ranking without it has taken this long.
 const PATIENCE: Duration = Duration::from_millis(300);
+
+impl Ranker {
+    /// Fills the whole table of ranks, and returns a ranker that threads can share. The monitor can stop the work.
+    pub fn fill(mut self, options: &Options) -> Result<SharedRanker> {
+        if options.kernel != Kernel::Auto {
+            self = self.with_kernel(options.kernel)?;
+        }
+        options.monitor.begin("filling the table", None, "forests");
+        self.into_shared(options.monitor)
+    }
+}
 
 /// Ranks piles of one kind and of any orders, for any number of threads.
 pub struct Rankers {
@@ -44,7 +56,7 @@ impl Rankers {
             }
             let table = &self.by_order[pile.len()];
             let mut partial = table.partial.lock();
-            if let Some(full) = table.full.get() {
+            if let Some(full) = options.ranker_for(self.kind, pile.len()).or(table.full.get()) {
                 drop(partial);
                 full.rank_each(piles, report);
                 return Ok(());
