@@ -5,10 +5,11 @@ use super::{memory, saving};
 use crate::base::error::{Error, Result};
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{BlockMove, Kind, LargePile, MAX_ORDER, Move, Step};
+use crate::pile::{BlockMove, Kind, LargePile, MAX_ORDER, Move, Step, System};
 use crate::statistics::{Measure, MeasuredPile, Statistic};
 use rayon::prelude::*;
 use serde_json::json;
+use std::cmp::Reverse;
 use std::fmt;
 use std::path::Path;
 
@@ -16,6 +17,18 @@ const MAX_STAMPS: usize = Page::MAX_PILES * MAX_ORDER;
 
 /// The digits of the base-64 numbers in a record. The most significant digit comes first.
 const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-_";
+
+/// The page's scripts, each after those that it imports.
+const SCRIPTS: [&str; 8] = [
+    include_str!("page/data.js"),
+    include_str!("page/ranks.js"),
+    include_str!("page/steps.js"),
+    include_str!("page/shapes.js"),
+    include_str!("page/unfolding.js"),
+    include_str!("page/stage.js"),
+    include_str!("page/captions.js"),
+    include_str!("page/page.js"),
+];
 
 /// An interactive web page that shows one pile at a time, and animates the step to the next. The page needs no network
 /// or server. `Display` writes its HTML.
@@ -30,7 +43,10 @@ const DIGITS: &[u8; 64] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnop
 #[derive(Clone, Debug)]
 pub struct Page {
     piles: Vec<LargePile>,
-    are_closed: bool,
+    /// For a page of systems: the sizes of each system's loops. `piles` then only numbers the crossings.
+    loops: Vec<Vec<usize>>,
+    /// The kind that the page was asked for, if any.
+    kind: Option<Kind>,
     first_rank: Option<u128>,
     title: String,
     command: Option<String>,
@@ -61,7 +77,28 @@ impl Page {
         if piles.is_empty() {
             return Err(Error::Invalid("there are no piles to draw".into()));
         }
-        Ok(Self { piles, are_closed, first_rank: None, title: "piles".into(), command: None, has_river: false })
+        Ok(Self {
+            piles,
+            loops: Vec::new(),
+            kind: are_closed.then_some(Kind::ClosedMeanders),
+            first_rank: None,
+            title: "Piles of stamps".into(),
+            command: None,
+            has_river: false,
+        })
+    }
+
+    /// Creates a page of meandric systems, with a colour for each loop.
+    #[doc(hidden)]
+    pub fn of_systems(systems: &[System]) -> Result<Self> {
+        memory::require_for_page(systems.iter().map(System::crossings))?;
+        let (piles, loops): (Vec<_>, _) = systems.iter().map(System::numbered).unzip();
+        Ok(Self::of_piles(piles, false)?.with_loops(loops))
+    }
+
+    /// Turns the piles into systems, given the sizes of the loops that each pile numbers.
+    pub(super) fn with_loops(self, loops: Vec<Vec<usize>>) -> Self {
+        Self { loops, ..self }.title("Meandric systems")
     }
 
     /// Creates a page of a listing, with each pile's rank. The piles of a filtered listing are only numbered.
@@ -69,7 +106,13 @@ impl Page {
         let piles: Vec<_> = listing.piles_with(options)?.take(Self::MAX_PILES + 1).collect::<Result<_>>()?;
         memory::require_for_page(piles.iter().map(|pile| pile.len()))?;
         let page = Self::of_piles(piles.into_iter().map(LargePile::from), listing.kind().is_closed())?;
-        Ok(page.with_first_rank((!listing.is_filtered()).then_some(listing.first_rank)).title(&listing.to_string()))
+        let (kind, n) = (listing.kind(), listing.n());
+        let name = if kind == Kind::SemiMeanders { kind.to_string() } else { kind.name().replace('-', " ") };
+        let heading = format!("{name} of {n} stamp{}", if n == 1 { "" } else { "s" });
+        let mut title = listing.to_string().replacen(&format!("{kind} {n}"), &heading, 1);
+        title[..1].make_ascii_uppercase();
+        let first_rank = (!listing.is_filtered()).then_some(listing.first_rank);
+        Ok(Self { kind: Some(kind), first_rank, title, ..page })
     }
 
     pub(super) fn with_first_rank(self, first_rank: Option<u128>) -> Self {
@@ -112,30 +155,62 @@ impl Page {
         Ok(self.to_string().into())
     }
 
-    /// Returns the JSON object that page.js calls `Data`.
+    fn are_closed(&self) -> bool {
+        self.kind.is_some_and(Kind::is_closed)
+    }
+
+    fn has_systems(&self) -> bool {
+        !self.loops.is_empty()
+    }
+
+    /// Returns the name that selects the page's explanation. Given piles get the narrowest kind that they all have.
+    fn kind_name(&self) -> &'static str {
+        if self.has_systems() {
+            return "systems";
+        }
+        let is_shared = |&kind: &Kind| self.piles.iter().all(|pile| pile.is(kind));
+        let shared = || [Kind::OpenMeanders, Kind::SemiMeanders, Kind::Foldings].into_iter().find(is_shared);
+        self.kind.or_else(shared).map_or("permutations", Kind::name)
+    }
+
+    /// Returns the JSON object that data.js calls `Data`.
     fn data(&self) -> serde_json::Value {
         let look = Look { order: self.piles.iter().map(|pile| pile.len()).fold(0, usize::max), ..Look::default() };
         let digits = if look.is_large() { [4, 7] } else { [1, 2] };
-        let mut statistics: Vec<Statistic> = Statistic::catalogue().filter_map(|(name, _)| name.parse().ok()).collect();
-        statistics.retain(|it| !(it.is_word() || it.is_of_systems() || self.are_closed && it.needs_semi_meanders()));
-        let record = |nth: usize| self.record(nth, &statistics, digits);
+        let applies = |(statistic, _): &(Statistic, _)| {
+            statistic.is_of_systems() == self.has_systems() && !(self.are_closed() && statistic.needs_semi_meanders())
+        };
+        let parsed = Statistic::catalogue().filter_map(|(name, meaning)| Some((name.parse().ok()?, meaning)));
+        let statistics: Vec<(Statistic, &str)> = parsed.filter(applies).collect();
+        let numeric = Vec::from_iter(statistics.iter().map(|&(statistic, _)| statistic).filter(|it| !it.is_word()));
+        let record = |nth: usize| self.record(nth, &numeric, digits);
         let records: Vec<String> = (0..self.piles.len()).into_par_iter().map(record).collect();
-        let colours =
-            [look::INK, look::FAINT, look::MOVED, look::REVERSED, look::CROSSING, look::WATER].map(|it| it.to_string());
+        let shades = if self.has_systems() {
+            Vec::from_iter((0..look::LOOP_COLOURS).map(|shade| look.colour_of_loop(shade).to_string()))
+        } else {
+            (0..look::BANDS).filter(|_| look.is_large()).map(|band| look.colour_of_band(band).to_string()).collect()
+        };
         json!({
             "title": self.title,
             "command": self.command,
             "firstRank": self.first_rank.map(|rank| rank.to_string()),
-            "areClosed": self.are_closed,
+            "kind": self.kind_name(),
             "hasRiver": self.has_river,
             "order": look.order,
             "pitch": look.pitch(),
             "stampHeight": look.stamp_height(),
             "flatness": look::ARCH_FLATNESS,
             "lineWidth": look.line_width(),
-            "colours": colours,
-            "bands": look.is_large().then(|| Vec::from_iter((0..look::BANDS).map(|band| look.colour_of_band(band).to_string()))),
-            "statistics": Vec::from_iter(statistics.iter().map(Statistic::to_string)),
+            "isLarge": look.is_large(),
+            "colours": {
+                "ink": look::INK.to_string(),
+                "faint": look::FAINT.to_string(),
+                "moved": look::MOVED.to_string(),
+                "crossing": look::CROSSING.to_string(),
+                "water": look::WATER.to_string(),
+            },
+            "shades": shades,
+            "statistics": Vec::from_iter(statistics.iter().map(|(statistic, meaning)| (statistic.to_string(), meaning))),
             "digits": String::from_utf8_lossy(DIGITS),
             "stampDigits": digits[0],
             "valueDigits": digits[1],
@@ -143,9 +218,9 @@ impl Page {
         })
     }
 
-    /// Encodes a pile as five comma-separated fields: the stamps minus 1; the moves of the step to it, as i, j and k
-    /// minus 1, with k = i for a reversal; the statistics, with dots for an undefined one; the creases; and the
-    /// crossing arches minus 1.
+    /// Encodes a pile as six comma-separated fields: the stamps minus 1; the moves of the step to it, as i, j and k
+    /// minus 1, with k = i for a reversal; the statistics, with dots for an undefined one; the creases; the crossing
+    /// arches minus 1; and each loop's size minus 1 and shade. The step to the first pile is from the last.
     fn record(&self, nth: usize, statistics: &[Statistic], [stamp_digits, value_digits]: [usize; 2]) -> String {
         let pile = &self.piles[nth];
         let number = |number: u64, digits: usize| {
@@ -153,15 +228,31 @@ impl Page {
         };
         let mut record = String::from_iter(pile.iter().flat_map(|&stamp| number(u64::from(stamp) - 1, stamp_digits)));
 
+        if let Some(loops) = self.loops.get(nth) {
+            record += ",,";
+            record.extend(statistics.iter().flat_map(|statistic| number(statistic.of_loops(loops), value_digits)));
+            record += ",,,";
+            // As in a picture, the largest loops get the first shades, which differ most.
+            let mut by_size = Vec::from_iter(0..loops.len());
+            by_size.sort_by_key(|&index| Reverse(loops[index]));
+            let mut fields = Vec::from_iter(loops.iter().map(|&size| [size as u32 - 1, 0]));
+            for (rank, index) in by_size.into_iter().enumerate() {
+                fields[index][1] = look::shade_of_loop(rank) as u32;
+            }
+            record.extend(fields.into_iter().flatten().flat_map(|field| number(field.into(), stamp_digits)));
+            return record;
+        }
+
         record.push(',');
-        let step = || Step::between(&self.piles[nth.checked_sub(1)?].to_small()?, &pile.to_small()?);
+        let before = &self.piles[nth.checked_sub(1).unwrap_or(self.piles.len() - 1)];
+        let step = || Step::between(&before.to_small()?, &pile.to_small()?);
         for &block_move in step().as_ref().map_or(&[][..], Step::moves) {
             let (BlockMove::Rotate(Move { i, j, k }) | BlockMove::Reverse { i: k @ i, j }) = block_move;
             record.extend([i, j, k].into_iter().flat_map(|place| number(place as u64 - 1, 1)));
         }
 
         record.push(',');
-        let subject = MeasuredPile::new(pile, self.are_closed);
+        let subject = MeasuredPile::new(pile, self.are_closed());
         let is_a_semi_meander = pile.is(Kind::SemiMeanders);
         for statistic in statistics {
             if statistic.needs_semi_meanders() && !is_a_semi_meander {
@@ -179,6 +270,7 @@ impl Page {
         record.push(',');
         let crossed = pile.crossed_arches().into_iter().skip(1).zip(0..).filter(|&(is_crossed, _)| is_crossed);
         record.extend(crossed.flat_map(|(_, arch)| number(arch, stamp_digits)));
+        record.push(',');
         record
     }
 }
@@ -190,6 +282,9 @@ impl fmt::Display for Page {
         // The user's text is only ever in this JSON. With no `<`, it cannot end its element.
         let data = self.data().to_string().replace('<', "\\u003c");
         let before = before.replace("/* style */", include_str!("page/page.css"));
-        write!(f, "{before}{data}{}", after.replace("/* script */", include_str!("page/page.js")))
+        // One file cannot import from others, so the scripts become a single module.
+        let lines = SCRIPTS.iter().flat_map(|script| script.split_inclusive('\n'));
+        let script = String::from_iter(lines.filter(|line| !line.starts_with("import ")));
+        write!(f, "{before}{data}{}", after.replace("/* script */", &script))
     }
 }
