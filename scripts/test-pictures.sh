@@ -14,7 +14,7 @@ trap 'rm -rf "$scratch"' EXIT
 export PATH=$programs:$scratch/node_modules/.bin:$PATH
 
 command -v npm >/dev/null || need_packages nodejs npm
-cp tests/browser/* src/drawing/page/page.js "$scratch"
+cp tests/browser/* src/drawing/page/*.js "$scratch"
 cd "$scratch"
 npm install --silent --no-audit --no-fund --ignore-scripts
 eslint --max-warnings 0 .

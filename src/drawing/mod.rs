@@ -222,10 +222,16 @@ impl Picture {
         if format != PictureFormat::Html || self.cells[0].is_a_system() {
             memory::require_for_scene(self.cells.iter().map(|cell| cell.pile.len()))?;
         }
+        let is_a_grid = self.look.is_bare || self.look.is_mono || self.columns.is_some();
         match format {
             PictureFormat::Svg => Ok(self.to_string().into()),
             PictureFormat::Tex => tikz::text(&self.scene()).map(String::into_bytes),
-            // Systems have no steps to play.
+            PictureFormat::Html if self.cells[0].is_a_system() && !is_a_grid => {
+                let sizes = |cell: &Cell| cell.loops.iter().map(ExactSizeIterator::len).collect();
+                let page = Page::of_piles(self.cells.iter().map(|cell| cell.pile.clone()), false)?;
+                page.with_loops(self.cells.iter().map(sizes).collect()).river(self.look.view == View::River).to_bytes()
+            }
+            // The interactive page has none of these styles, so the file holds the picture itself.
             PictureFormat::Html if self.cells[0].is_a_system() => {
                 let head = r#"<!doctype html><html lang="en"><meta charset="utf-8"><title>meandric systems</title>"#;
                 Ok(format!("{head}\n<style>svg {{ max-width: 100%; height: auto }}</style>\n{self}</html>\n").into())

@@ -62,6 +62,7 @@ fn the_examples_of_the_manual_run_in_turn() {
         include_str!("../../docs/batch.md"),
         include_str!("../../docs/large.md"),
         include_str!("../../docs/pictures.md"),
+        include_str!("../../docs/page.md"),
     ];
     let mut examples: Vec<&str> = pages.into_iter().flat_map(|page| blocks(page, "sh")).collect();
     examples.retain(|example| !example.contains("#SBATCH") && !example.contains("| parallel "));

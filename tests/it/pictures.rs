@@ -161,6 +161,15 @@ fn a_page_holds_any_piles_and_keeps_text_as_text() {
     assert!(scratch.feed("draw foldings 12 --from 5 -o long.html", "").stderr.contains("the first 100000 piles"));
     assert!(piles("long.html") == 100_000 && data("long.html")["firstRank"] == "5");
 
+    scratch.write("systems.txt", "(())() ()()()\n(()) (())\n");
+    scratch.ok("draw systems.txt --arches -o systems.html");
+    let systems = [("(())()", "()()()"), ("(())", "(())")].map(|(a, b)| stampfold::System::from_arches(a, b).unwrap());
+    stampfold::Picture::of_systems(&systems).unwrap().save(scratch.path("saved.html"), false).unwrap();
+    assert!(data("saved.html")["kind"] == "systems" && piles("saved.html") == 2);
+    assert_eq!(data("saved.html")["records"], data("systems.html")["records"]);
+    scratch.ok("draw systems.txt --arches --mono -o still.html");
+    assert!(!String::from_utf8(scratch.read("still.html")).unwrap().contains("<script"));
+
     let hostile = "</script><script>alert(1)</script>/* script */";
     let page = stampfold::Page::of_piles(["2143".parse::<stampfold::Pile>().unwrap().into()], false).unwrap();
     page.title(hostile).command(hostile).save(scratch.path("hostile.html"), false).unwrap();

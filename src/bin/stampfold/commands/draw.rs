@@ -103,9 +103,10 @@ impl Draw {
             _ => self.given_piles(Picture::MAX_PILES, MAX_LARGE_ORDER)?,
         };
         let Some(path) = path else { return Ok(output::print(self.picture(subject, runtime)?.to_bytes(format)?)?) };
-        if is_a_page && !matches!(subject, Subject::Systems(_)) {
+        let is_styled = self.dots || self.bare || self.mono || self.columns.is_some();
+        if is_a_page && !(is_styled && matches!(subject, Subject::Systems(_))) {
             ensure!(
-                !(self.dots || self.bare || self.mono || self.columns.is_some()),
+                !is_styled,
                 "a page of HTML shows one pile at a time, as arches or a river; --dots, --bare, --mono and --columns do not apply"
             );
             let page = self.page(subject, runtime)?;
@@ -154,9 +155,10 @@ impl Draw {
         let page = match subject {
             Subject::Given { piles, are_closed } => {
                 let name = self.file.as_deref().filter(|&file| file != "-").and_then(|file| file.file_name());
-                Page::of_piles(piles, are_closed)?.title(&name.map_or("piles".into(), |name| name.to_string_lossy()))
+                Page::of_piles(piles, are_closed)?
+                    .title(&name.map_or("Piles of stamps".into(), |name| name.to_string_lossy()))
             }
-            Subject::Systems(_) => unreachable!("a page of systems is a picture"),
+            Subject::Systems(systems) => Page::of_systems(&systems)?,
             Subject::Listing(mut listing) => {
                 if self.is_too_long(&listing, Page::MAX_PILES, runtime)? {
                     *listing = listing.limit(Page::MAX_PILES as u64);
