@@ -78,6 +78,18 @@ sequences! {
         |n, terms| terms.entry(Triangle::Children, n - 1, 2);
     A322507 = 322507, 1, "the sum over k of (k - 2) A259689(n + 2, k) - k (k - 1) A259689(n, k)",
         |n, terms| terms.sum_by_children(n + 1, |k| k - 2) - terms.sum_by_children(n - 1, |k| k * (k - 1));
+    A046722 = 46722, 3, "semi-meander systems with n crossings and 3 loops",
+        |n, terms| terms.entry(Triangle::Loops(SystemKind::SemiMeander), n, 3);
+    A046723 = 46723, 4, "semi-meander systems with n crossings and 4 loops",
+        |n, terms| terms.entry(Triangle::Loops(SystemKind::SemiMeander), n, 4);
+    A046724 = 46724, 5, "semi-meander systems with n crossings and 5 loops",
+        |n, terms| terms.entry(Triangle::Loops(SystemKind::SemiMeander), n, 5);
+    A046725 = 46725, 6, "semi-meander systems with n crossings and 6 loops",
+        |n, terms| terms.entry(Triangle::Loops(SystemKind::SemiMeander), n, 6);
+    A217310 = 217310, 1, "foldings of n stamps with exactly one end in sight, up to mirror for even n",
+        |n, terms| (terms.semi_meanders(n) - terms.open_meanders(n)) * (1 + n as i128 % 2);
+    A217318 = 217318, 1, "foldings of n stamps with neither end in sight, up to mirror for even n",
+        |n, terms| (terms.foldings(n) - 2 * terms.semi_meanders(n) + terms.open_meanders(n)) / (2 - n as i128 % 2);
     @triangles
     A259689 = 259689, "triangle by rows: row r has the semi-meanders of order r - 1 with 2, 3, 4, ... children", Triangle::Children;
     A400429 = 400429, "triangle by rows: row r has the semi-meanders of order r - 1 by winding, from the least", Triangle::Winding;
