@@ -111,3 +111,17 @@ fn a_damaged_bundle_is_named() {
         assert!(status.code == Some(1) && status.stderr.contains(&name["work/".len()..]), "{status:?}");
     }
 }
+
+#[test]
+fn many_lost_files_are_counted_and_only_the_first_are_named() {
+    let scratch = Scratch::new();
+    for shard in 0..5 {
+        scratch.ok(&format!("count semi-meanders 35 --work-dir work --shard {shard}/5"));
+    }
+    for name in scratch.names("work").iter().filter(|name| name.ends_with("of5.edges")) {
+        scratch.remove(&format!("work/{name}"));
+    }
+    let Outcome { code, stderr, .. } = scratch.feed("status work", "");
+    assert!(code == Some(1) && stderr.contains("5 files are missing or damaged: "), "{stderr}");
+    assert!(stderr.matches(".edges").count() == 3 && stderr.contains(", and 2 more;"), "{stderr}");
+}

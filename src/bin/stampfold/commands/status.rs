@@ -7,6 +7,9 @@ use stampfold::{CountStatus, Plan};
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+/// A layer may have a thousand files, so a message names only this many.
+const NAMED_FILES: usize = 3;
+
 /// Show the progress of a plan or a saved count, and which shards to run again
 ///
 /// The line `resend` lists the shards that are unfinished or damaged. In a pipe, it has the form that Slurm's --array
@@ -76,12 +79,15 @@ impl Status {
         for (shard, path) in &status.damaged {
             messages::say(format_args!("warning: {} is damaged; send shard {shard} again", path.display()));
         }
-        let lost: Vec<String> = status.lost.iter().map(|path| path.display().to_string()).collect();
+        let first: Vec<String> = status.lost.iter().take(NAMED_FILES).map(|path| path.display().to_string()).collect();
+        let count = status.lost.len();
+        let more = if count > first.len() { format!(", and {} more", count - first.len()) } else { String::new() };
         ensure!(
-            lost.is_empty(),
-            "missing or damaged: {}; the layer that this was made from is gone, so no shard can make it again: \
+            count == 0,
+            "{count} {} missing or damaged: {}{more}; the layer before is gone, so no shard can repair this one: \
              empty the work folder and start again",
-            lost.join(", ")
+            if count == 1 { "file is" } else { "files are" },
+            first.join(", ")
         );
         Ok(())
     }
