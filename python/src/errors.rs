@@ -70,6 +70,13 @@ pub fn warn(py: Python, note: &str) -> PyResult<()> {
     py.import("warnings")?.call_method1("warn", (Interface::Python.reword(note), py.None(), 2)).map(drop)
 }
 
+/// Gives one of the library's warnings as a `RuntimeWarning`.
+pub fn warn_at_run_time(py: Python, warning: &str) -> PyResult<()> {
+    py.import("warnings")?
+        .call_method1("warn", (warning, py.get_type::<pyo3::exceptions::PyRuntimeWarning>()))
+        .map(drop)
+}
+
 /// Parses the name of a value of one of the library's enums.
 pub fn named<T: FromStr<Err = Error>>(name: &str) -> PyResult<T> {
     name.parse().map_err(exception)

@@ -76,6 +76,11 @@ impl Listing {
         Ok(Self { listing, ranker, algorithm: Algorithm::chosen(algorithm, true).map_err(exception)? })
     }
 
+    fn warn_of_range(&self, py: Python, conditions: Vec<String>) -> PyResult<()> {
+        let warning = stampfold::Condition::range_warning(&all_named(&conditions)?, self.listing.n(), None);
+        warning.map_or(Ok(()), |warning| crate::errors::warn_at_run_time(py, &warning))
+    }
+
     fn fields(&self) -> ListingFields {
         fields_of(self.listing)
     }

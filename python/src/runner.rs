@@ -1,7 +1,7 @@
 //! Runs long calls on worker threads without the GIL, while the calling thread handles Ctrl-C and progress.
 
-use crate::errors::{exception, named};
-use pyo3::exceptions::{PyRuntimeError, PyRuntimeWarning};
+use crate::errors::{exception, named, warn_at_run_time};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use stampfold::internal::Interface;
 use stampfold::{Bell, CountSettings, Monitor, Options, Pool};
@@ -106,7 +106,7 @@ impl Runner {
         let (stage, total) = watch.stage.lock().unwrap_or_else(PoisonError::into_inner).clone();
         let warnings = std::mem::take(&mut *watch.warnings.lock().unwrap_or_else(PoisonError::into_inner));
         for warning in warnings {
-            py.import("warnings")?.call_method1("warn", (warning, py.get_type::<PyRuntimeWarning>()))?;
+            warn_at_run_time(py, &warning)?;
         }
         match &self.progress {
             Some(progress) if !stage.is_empty() => {

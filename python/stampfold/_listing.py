@@ -255,8 +255,8 @@ class Listing(Piles):
         *conditions : str
             A condition compares a statistic with a number, with another statistic or with n, as in ``"2<=descents<5"``,
             ``"first<last"`` and ``"last>=n-2"``. The statistic ``creases`` is matched against a pattern of M
-            (mountain), V (valley) and ? (either), as in ``"creases=M^4(V?)*"``. The condition ``"avoids=231"`` keeps
-            the piles that do not contain that permutation pattern.
+            (mountain), V (valley) and ? (either), as in ``"creases=M^4(V?)*"``. The condition ``"avoids=231,312"``
+            keeps the piles that contain neither permutation pattern, and ``"contains=231"`` those that contain 231.
 
         Returns
         -------
@@ -278,7 +278,9 @@ class Listing(Piles):
             raise ValueError(f"{self!r} is a slice of a filtered listing; call where() first, and slice its result")
         if self._any_order and self._fields.end is not None:
             raise ValueError(f"{self!r} is a shard of piles in any order; call where() first, and shard its result")
-        return self._narrowed(self._conditions + conditions_of(conditions), self._any_order)
+        narrowed = self._narrowed(self._conditions + conditions_of(conditions), self._any_order)
+        self._described().warn_of_range(conditions_of(conditions))
+        return narrowed
 
     def any_order(self) -> Self:
         """Return a filtered listing of the same piles that need not be in Gray order.

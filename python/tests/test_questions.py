@@ -94,3 +94,19 @@ def test_estimates_name_the_method_and_the_size(tmp_path):
     assert estimate.bytes == (tmp_path / "a.npy").stat().st_size
     with pytest.raises(sf.OutOfReachError, match="allowed by memory="):
         sf.estimate("A000682", 58, memory=10**7)
+
+
+def test_patterns_can_be_listed_negated_and_nested() -> None:
+    piles = sf.Listing("foldings", 8)
+    assert [len(piles.where(text)) for text in ["avoids=231, 312", "contains=231"]] == [54, 1072]
+    assert set(piles.where("contains=231")) == set(piles) - set(piles.where("avoids=231"))
+    assert sf.count("foldings", 13, where="creases=(M^2V^2)^3") == 196
+
+
+def test_a_value_of_n_outside_the_range_of_a_statistic_warns() -> None:
+    with pytest.warns(RuntimeWarning, match="n = 12 is the number of crossings"):
+        assert sf.count("meandric-systems", 12, where="loops=n-1") == 0
+    with pytest.warns(RuntimeWarning, match="descents lies between 0 and 5"):
+        assert not list(sf.Listing("foldings", 6).where("descents=n"))
+    with pytest.warns(RuntimeWarning, match="descents lies between 0 and 2"):
+        sf.tally([(1, 2, 3)], "first", where="descents=n")

@@ -70,7 +70,7 @@ impl Distribution {
         let triangle = Triangle::Loops(kind);
         let loops = triangle.statistic();
         let other = statistics_of(by, &conditions).find(|&other| other != loops).map(|other| other.to_string());
-        let pattern = || conditions.iter().find_map(Rule::pattern).map(|_| "avoids".into());
+        let pattern = || conditions.iter().find(|rule| rule.pattern().is_some()).map(|rule| rule.to_string());
         if let Some(other) = other.or_else(pattern) {
             return Err(Error::Invalid(format!(
                 "{kind} have no listing, so they are counted only by loops, not by {other}"

@@ -144,6 +144,7 @@ pub(crate) fn each_piece(
     form.check(kind_knowledge.kind().filter(|_| !is_filtered))?;
     let Some(n) = source.order(options)? else { return Ok(0) };
     let question = &form.question(kind_knowledge.kind(), n, Conditions::of(conditions, kind_knowledge.kind(), n)?)?;
+    Condition::range_warning(conditions, n, None).inspect(|warning| options.monitor.warn(warning));
     if form.style == Style::Moves {
         question.conditions.refuse_moves()?;
         source.check_steps()?;

@@ -25,6 +25,7 @@ pub(crate) fn tally(
         false,
         0,
     )?;
+    Condition::range_warning(conditions, n, None).inspect(|warning| options.monitor.warn(warning));
     let mut totals = Totals::new(&question);
     question.budget.run(|| tally_in_order(source, &question, options, &mut |_, rows| totals.add_rows(rows)))?;
     Ok(totals.to_tally())

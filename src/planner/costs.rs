@@ -28,7 +28,7 @@ pub(super) fn search(work: &Workload, keeps_gray_order: bool) -> f64 {
     let gray_children = if keeps_gray_order { work.gray_children } else { 0.0 };
     without_patterns(work)
         + work.pattern_steps * PATTERN_STEP
-        + (0.5 * work.pattern_stamps + 90.0 * gray_children) * NANOSECOND
+        + (0.5 * work.pattern_stamps + 2.0 * work.leaf_pattern_stamps + 90.0 * gray_children) * NANOSECOND
 }
 
 fn without_patterns(work: &Workload) -> f64 {
@@ -47,7 +47,8 @@ pub(super) fn is_in_search_order(listing: &Listing, ranks: f64, work: &Workload)
         Kind::Foldings | Kind::SemiMeanders | Kind::OpenMeanders => 2.0,
         Kind::Meanders | Kind::ClosedMeanders => 3.0,
     };
-    ranks >= 4e6 && without_patterns(work) + 2.0 * work.pattern_stamps * NANOSECOND <= ranks * visit * NANOSECOND
+    let pattern_stamps = work.pattern_stamps + work.leaf_pattern_stamps;
+    ranks >= 4e6 && without_patterns(work) + 2.0 * pattern_stamps * NANOSECOND <= ranks * visit * NANOSECOND
 }
 
 /// The share of the ranks whose piles belong to a family.

@@ -3,7 +3,7 @@
 use super::{Items, PileReader};
 use crate::base::error::{Error, Result};
 use crate::jobs::Options;
-use crate::pile::System;
+use crate::pile::{System, SystemKind};
 use crate::statistics::{Condition, Conditions, Question, Statistic, Tally};
 use std::collections::BTreeMap;
 
@@ -65,6 +65,8 @@ impl PileReader<'_> {
                 _ => block.fault().map_or(Ok(()), Err)?,
             }
         }
+        Condition::range_warning(conditions, most_crossings, Some(SystemKind::Meandric))
+            .inspect(|warning| options.monitor.warn(warning));
         Ok(Tally::of_rows(by.to_vec(), most_crossings, &rows))
     }
 

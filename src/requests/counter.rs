@@ -29,6 +29,8 @@ pub struct Counter {
     requests: Vec<(Option<usize>, CountRequest)>,
     /// The orders of a range each have a folder of their own inside a work folder.
     is_a_range: bool,
+    /// The [`Condition::range_warning`] of the last order. In a range, the first orders are often too small to matter.
+    warning: Option<String>,
 }
 
 /// One result of a count.
@@ -39,7 +41,7 @@ enum Found {
 
 impl Counter {
     fn of(n: Option<usize>, request: CountRequest) -> Self {
-        Self { requests: vec![(n, request)], is_a_range: false }
+        Self { requests: vec![(n, request)], is_a_range: false, warning: None }
     }
 
     /// The number of piles of one kind and order, or of their classes. Its index is `n`, which for meanders may be up to 80.
@@ -71,14 +73,16 @@ impl Counter {
             return Self::piles(kind, n, up_to);
         }
         let family = Family::for_counting(kind, n, up_to)?;
+        let warning = Condition::range_warning(conditions, n, None);
         if n > MAX_ORDER {
             let question = Question::new(Some(kind), n, by, Conditions::of(conditions, Some(kind), n)?)?;
             if let Some(distribution) = Distribution::of_family(family, question.conditions, by) {
-                return Ok(Self::of(Some(n), CountRequest::Distribution(Box::new(distribution))));
+                return Ok(Self { warning, ..Self::of(Some(n), CountRequest::Distribution(Box::new(distribution))) });
             }
         }
         let whole = Listing::of(Family::new(kind, n, up_to)?);
-        Self::tally(&conditions.iter().try_fold(whole, |listing, &condition| listing.matching(condition))?, by)
+        let listing = conditions.iter().try_fold(whole, |listing, &condition| listing.matching(condition))?;
+        Ok(Self { warning, ..Self::tally(&listing, by)? })
     }
 
     /// One count or tally for each of some orders, of the piles that meet some conditions. Closed meanders skip the odd
@@ -124,7 +128,10 @@ impl Counter {
             ([], []) => CountRequest::Numbers(Numbers::of_systems(kind, crossings)),
             _ => CountRequest::Distribution(Box::new(Distribution::of_systems(kind, crossings, conditions, by)?)),
         };
-        Ok(Self::of(Some(crossings), request))
+        Ok(Self {
+            warning: Condition::range_warning(conditions, crossings, Some(kind)),
+            ..Self::of(Some(crossings), request)
+        })
     }
 
     /// One count or tally of [`systems`](Self::systems) for each of some numbers of crossings, in the way of
@@ -144,11 +151,17 @@ impl Counter {
         if counters.is_empty() {
             return Err(Error::Invalid(format!("the range is empty: it has no order of {kind}")));
         }
-        Ok(Self { requests: counters.into_iter().flat_map(|counter| counter.requests).collect(), is_a_range: true })
+        let warning = counters.last().and_then(|last| last.warning.clone());
+        Ok(Self {
+            requests: counters.into_iter().flat_map(|counter| counter.requests).collect(),
+            is_a_range: true,
+            warning,
+        })
     }
 
     /// Plans every order before any runs, so that one which is beyond reach is refused at once.
     fn plans(&self, settings: &CountSettings, machine: Machine, options: &Options) -> Result<Vec<CountPlan>> {
+        self.warning.as_ref().inspect(|warning| options.monitor.warn(warning));
         let plan = |(n, request): &(Option<usize>, CountRequest)| {
             let mut settings = settings.clone();
             let mut other_folder = settings.work_dir.as_ref().zip(*n).map(|(all, n)| counting::order_folder(all, n));

@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::monitor::Monitor;
 use crate::base::records::Records;
 use crate::base::simd::Backend;
-use crate::statistics::{ConditionFilter, Rule, Statistic};
+use crate::statistics::{ConditionFilter, PatternFinder, Rule, Statistic};
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
@@ -28,6 +28,8 @@ pub(crate) struct Workload {
     /// The stamps of all the rings that are tested for a pattern, and the backtracking steps of those tests.
     pub pattern_stamps: f64,
     pub pattern_steps: f64,
+    /// The stamps of all the leaves that are tested for a pattern of `contains`. Their steps are in `pattern_steps`.
+    pub leaf_pattern_stamps: f64,
     /// The children, dead ones included, whose parities the Gray order needs.
     pub gray_children: f64,
 }
@@ -109,12 +111,20 @@ impl SearchForecast {
     ) -> Result<()> {
         let family = query.family;
         let mut condition_filter = ConditionFilter::new(query.others, Some(family.kind), family.n, backend);
+        // The patterns of `contains` are tested on the leaves.
+        let finders: Vec<_> = query.others.iter().filter_map(Rule::pattern).map(PatternFinder::new).collect();
         let [mut leaves, mut kept] = [Records::default(), Records::default()];
         while let count @ 1.. = levels.take_leaves(query, 1, Some(&mut leaves), monitor)? {
             condition_filter.keep_matching(leaves.padded(), count as usize, &mut kept);
             let piles: Vec<&[u8]> = kept.chunks_exact(family.n).filter(|pile| family.is_least(pile)).collect();
             let parent = levels.levels[query.n - 1].next - 1;
             self.piles += weights[parent] * piles.len() as f64;
+            for finder in &finders {
+                let tests = weights[parent] * count as f64;
+                let leaf = &leaves[parent % count as usize * family.n..][..family.n];
+                self.workload.leaf_pattern_stamps += tests * family.n as f64;
+                self.workload.pattern_steps += tests * finder.steps_in(leaf, backend) as f64;
+            }
             self.examples.extend(piles.get(parent % piles.len().max(1)).copied().unwrap_or_default());
             leaves.clear();
         }

@@ -25,7 +25,7 @@ pub(crate) struct SearchQuery {
 const ODD_CREASES: u64 = 0xAAAA_AAAA_AAAA_AAAA;
 
 fn is_tested_on_rings(condition: Rule) -> bool {
-    condition.pattern().is_some() || condition.fixed_creases().is_some()
+    condition.avoided().is_some() || condition.fixed_creases().is_some()
 }
 
 impl SearchQuery {
@@ -39,7 +39,7 @@ impl SearchQuery {
             goes_left |= mountains & !ODD_CREASES | valleys & ODD_CREASES;
         }
         let in_the_tree = |pattern: Pattern| if is_closed { pattern.after_stamp_one() } else { pattern };
-        let patterns: Vec<_> = conditions.iter().filter_map(Rule::pattern).map(in_the_tree).collect();
+        let patterns: Vec<_> = conditions.iter().filter_map(Rule::avoided).map(in_the_tree).collect();
         let root_fails =
             is_closed && goes_left & 0b10 != 0 || patterns.iter().any(|pattern| pattern.is_in_every_pile());
 

@@ -39,8 +39,9 @@ fn random_condition(family: Family, pile: &[u8], random: &mut ChaCha8Rng) -> Opt
             format!("creases{}{word}", ["=", "=", "!="][below(3)])
         }
         3 => format!(
-            "avoids={}",
-            ["1", "12", "21", "123", "231", "312", "132", "2413", "1432", "4321", "25314"][below(11)]
+            "{}={}",
+            ["avoids", "avoids", "contains"][below(3)],
+            ["1", "12", "21", "123", "231", "312", "132", "2413", "1432", "4321", "25314", "231,312"][below(12)]
         ),
         _ => format!("{left}{sign}{}", value(&left)?),
     };

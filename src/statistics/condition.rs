@@ -1,20 +1,26 @@
-//! Conditions as users write them. They may refer to n, so each becomes one or two `Rule`s once the order is known.
+//! Conditions as users write them. They may refer to n, so each becomes one or more `Rule`s once the order is known.
 
 use super::Statistic;
 use super::creases::CreasePattern;
 use super::pattern::{MAX_LETTERS, Pattern};
-use super::rule::{AT_LEAST, Comparison, Conditions, EQUAL, LESS, Operand, Relation, Rule, SIGNS, Test, UNEQUAL};
+use super::rule::{
+    AT_LEAST, Comparison, Conditions, EQUAL, LESS, Operand, Presence, Relation, Rule, SIGNS, Test, UNEQUAL,
+};
 use crate::base::error::{Error, Result};
 use crate::base::number::whole_number;
-use crate::pile::{Kind, MAX_ORDER};
+use crate::pile::{Kind, MAX_ORDER, SystemKind};
 use std::fmt;
+
+/// The most patterns in one condition. They are in an array because `Condition` is `Copy`.
+const MAX_PATTERNS: usize = 16;
 
 /// A condition on piles, parsed from text such as `width<=9`. The text is a statistic, one of `= != < <= > >=`, and
 /// then a number, another statistic, `n`, or `n` plus or minus a number. A range such as `2<=descents<5` makes two
-/// comparisons. `avoids=2413` keeps the piles that avoid the classical permutation pattern 2413.
+/// comparisons. `avoids=2413,3142` keeps the piles that avoid each of these classical permutation patterns, and
+/// `contains=2413,3142` those that contain each.
 ///
 /// `creases` is compared with a pattern of M, V and `?`. In that, `M^4` is four letters, and one group such as
-/// `(MMVV)*` is repeated and cut off to fill the length.
+/// `(M^2V^2)*` is repeated and cut off to fill the length.
 ///
 /// ```
 /// use stampfold::{Kind, Listing};
@@ -36,7 +42,7 @@ enum ParsedCondition {
         after: (Comparison, ComparedValue),
     },
     Word(Statistic, Comparison, CreasePattern),
-    Avoids(Pattern),
+    Patterns(Presence, [Option<Pattern>; MAX_PATTERNS]),
 }
 
 /// What a statistic is compared with.
@@ -49,14 +55,45 @@ enum ComparedValue {
 }
 
 impl Condition {
+    /// Returns a warning if one of `conditions` compares a statistic with `n` plus or minus a number, and the result is
+    /// outside the statistic's range. `n` is the number of stamps, or of crossings for a kind of `systems`.
+    ///
+    /// Counts, tallies and readers of files pass this warning to their [`Monitor`](crate::Monitor).
+    /// [`Listing::matching`](crate::Listing::matching) has no monitor, so its caller may ask here.
+    pub fn range_warning(conditions: &[Self], n: usize, systems: Option<SystemKind>) -> Option<String> {
+        let meaning = match systems {
+            Some(SystemKind::Meandric) => "crossings, which is twice the n of many papers",
+            Some(SystemKind::SemiMeander) => "crossings",
+            None => "stamps",
+        };
+        conditions.iter().filter(|_| n > 0).find_map(|condition| {
+            let ParsedCondition::Numbers { before, statistic, after } = condition.0 else { return None };
+            let range = statistic.range(n, systems);
+            before.into_iter().chain([after]).find_map(|(_, side)| {
+                let ComparedValue::Order(more) = side else { return None };
+                let value = n as i128 + i128::from(more);
+                let (least, most) = (range.start(), range.end());
+                (!u64::try_from(value).is_ok_and(|value| range.contains(&value))).then(|| {
+                    format!(
+                        "in the condition {condition}, {side} is {value}, but {statistic} lies between {least} and \
+                         {most}; here n = {n} is the number of {meaning}"
+                    )
+                })
+            })
+        })
+    }
+
     fn rules(self, n: usize) -> Result<Vec<Rule>> {
         let tests = match self.0 {
-            ParsedCondition::Avoids(_) if n > MAX_ORDER => {
+            ParsedCondition::Patterns(presence, _) if n > MAX_ORDER => {
                 return Err(Error::OutOfReach(format!(
-                    "avoids is only for piles of up to {MAX_ORDER} stamps, and these have {n}"
+                    "{} is only for piles of up to {MAX_ORDER} stamps, and these have {n}",
+                    presence.name()
                 )));
             }
-            ParsedCondition::Avoids(pattern) => vec![Test::Avoids(pattern)],
+            ParsedCondition::Patterns(presence, patterns) => {
+                patterns.into_iter().flatten().map(|pattern| Test::Pattern(presence, pattern)).collect()
+            }
             ParsedCondition::Word(left, comparison, pattern) => {
                 let right = pattern.fitted_to(n - 1).map_err(|letters| {
                     let creases = format!("a pile of {n} stamps has {} creases", n - 1);
@@ -81,7 +118,7 @@ impl Condition {
 
     fn statistics(self) -> Vec<Statistic> {
         match self.0 {
-            ParsedCondition::Avoids(_) => Vec::new(),
+            ParsedCondition::Patterns(..) => Vec::new(),
             ParsedCondition::Word(statistic, ..) => vec![statistic],
             ParsedCondition::Numbers { before, statistic, after } => {
                 let sides = before.into_iter().chain([after]).filter_map(|(_, side)| side.statistic());
@@ -174,12 +211,13 @@ impl std::str::FromStr for Condition {
         let word_of = |name: &str| name.parse::<Statistic>().ok().filter(|statistic| statistic.is_word());
         let wording = match (&parts[..], &comparisons[..]) {
             (_, []) => return Err(refusal("compares nothing; write it as in 'width<=9', with the quotes in a shell")),
-            ([name, digits], &[comparison]) if name.eq_ignore_ascii_case("avoids") => {
-                let cause =
-                    format!("must have =, and then a permutation of 1 to {MAX_LETTERS} digits, as in avoids=2413");
-                ParsedCondition::Avoids(
-                    Pattern::parse(digits).filter(|_| comparison == EQUAL).ok_or_else(|| refusal(&cause))?,
-                )
+            ([name, digits], &[comparison]) if let Some((presence, is_inverse)) = presence_of(name) => {
+                if comparison != EQUAL {
+                    return Err(refusal("must have =; the opposite of avoids=231 is contains=231"));
+                }
+                let patterns = patterns_of(digits, presence).map_err(|cause| refusal(&cause))?;
+                let of_the_pile = |pattern: Pattern| if is_inverse { pattern.inverse() } else { pattern };
+                ParsedCondition::Patterns(presence, patterns.map(|pattern| pattern.map(of_the_pile)))
             }
             ([name, letters], &[comparison]) if let Some(statistic) = word_of(name) => {
                 if ![EQUAL, UNEQUAL].contains(&comparison) {
@@ -217,6 +255,30 @@ impl std::str::FromStr for Condition {
     }
 }
 
+/// Parses `avoids` or `contains`, and returns whether `inverse:` comes before it.
+fn presence_of(name: &str) -> Option<(Presence, bool)> {
+    let inverted = name.split_once(':').filter(|(first, _)| first.trim().eq_ignore_ascii_case("inverse"));
+    let name = inverted.map_or(name, |(_, name)| name.trim());
+    let presence = [Presence::Avoids, Presence::Contains].into_iter().find(|it| name.eq_ignore_ascii_case(it.name()));
+    Some((presence?, inverted.is_some()))
+}
+
+/// Parses patterns that are separated by commas. An error is the end of a sentence that starts with "the condition".
+fn patterns_of(text: &str, presence: Presence) -> Result<[Option<Pattern>; MAX_PATTERNS], String> {
+    // Commas may also separate the digits of one pattern. Several patterns repeat the digit 1, so they are never one.
+    let list = Pattern::parse(text).map(|one| vec![one]).or_else(|| text.split(',').map(Pattern::parse).collect());
+    let name = presence.name();
+    let list = list.ok_or_else(|| {
+        format!(
+            "must have a permutation of 1 to {MAX_LETTERS} digits, as in {name}=2413, or several, as in {name}=231,312"
+        )
+    })?;
+    if list.len() > MAX_PATTERNS {
+        return Err(format!("has more than {MAX_PATTERNS} patterns; divide them among several conditions"));
+    }
+    Ok(std::array::from_fn(|nth| list.get(nth).copied()))
+}
+
 /// Whether a range contains no integer, whatever the order.
 fn is_empty_range(sides: [ComparedValue; 2], comparisons: [Comparison; 2]) -> bool {
     let rise = match sides {
@@ -242,7 +304,10 @@ impl fmt::Display for ComparedValue {
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            ParsedCondition::Avoids(pattern) => write!(f, "avoids={pattern}"),
+            ParsedCondition::Patterns(presence, patterns) => {
+                let patterns: Vec<String> = patterns.iter().flatten().map(Pattern::to_string).collect();
+                write!(f, "{}={}", presence.name(), patterns.join(","))
+            }
             ParsedCondition::Word(statistic, comparison, pattern) => {
                 write!(f, "{statistic}{}{pattern}", comparison.sign())
             }

@@ -10,7 +10,8 @@ use crate::pile::{Kind, MAX_ORDER};
 
 pub(crate) struct ConditionFilter {
     conditions: Conditions,
-    patterns: Vec<PatternFinder>,
+    /// Each pattern, and whether a pile must contain it.
+    patterns: Vec<(PatternFinder, bool)>,
     pub columns: Columns,
     left: Values,
     right: Values,
@@ -18,7 +19,8 @@ pub(crate) struct ConditionFilter {
 
 impl ConditionFilter {
     pub fn new(conditions: Conditions, kind: Option<Kind>, n: usize, backend: Backend) -> Box<Self> {
-        let patterns = conditions.iter().filter_map(Rule::pattern).map(PatternFinder::new).collect();
+        let finder_of = |rule: Rule| Some((PatternFinder::new(rule.pattern()?), rule.avoided().is_none()));
+        let patterns = conditions.iter().filter_map(finder_of).collect();
         Box::new(Self { conditions, patterns, columns: Columns::new(kind, n, backend), left: [0; _], right: [0; _] })
     }
 
@@ -51,8 +53,8 @@ impl ConditionFilter {
             with_simd!(columns.backend, simd => simd.enable(#[inline(always)] || {
                 for (pile, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| **verdict == 1) {
                     let places = PlaceLookup { simd, stamps: &columns.pile(pile), all: u64::MAX >> (64 - columns.n()) };
-                    for pattern in &*patterns {
-                        *verdict &= u8::from(!pattern.is_in(places));
+                    for (pattern, is_wanted) in &*patterns {
+                        *verdict &= u8::from(pattern.is_in(places) == *is_wanted);
                     }
                 }
             }));

@@ -1,4 +1,4 @@
-//! Patterns for the word of creases, such as `M?V`, `M^4V^4` and `V(MMVV)*`.
+//! Patterns for the word of creases, such as `M?V`, `M^4V^4` and `V(M^2V^2)*`.
 
 use super::rule::Operand;
 use crate::pile::MAX_ORDER;
@@ -7,6 +7,7 @@ use std::fmt;
 const MAX_LETTERS: usize = MAX_ORDER - 1;
 
 const TOO_LONG: &str = "has a pattern of more than 63 letters";
+const MALFORMED: &str = "must have a pattern of M, V and ?, as in M?V, M^4V^4 or (M^2V^2)*";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct CreasePattern {
@@ -23,33 +24,47 @@ impl CreasePattern {
         let text = text.to_ascii_uppercase().replace(char::is_whitespace, "");
         let mut letters = Vec::new();
         let mut filling = None;
+        // Where each open group starts in `letters`.
+        let mut open = Vec::new();
         let mut rest = &text[..];
-        while !rest.is_empty() {
-            let (group, after) = match rest.strip_prefix('(') {
-                Some(inside) => inside.split_once(')').ok_or("leaves a bracket open")?,
-                None => rest.split_at(rest.ceil_char_boundary(1)),
+        while let Some(symbol) = rest.chars().next() {
+            rest = &rest[symbol.len_utf8()..];
+            // A power or a star repeats the letters from `start` on.
+            let start = match symbol {
+                '(' => {
+                    open.push(letters.len());
+                    continue;
+                }
+                ')' => open.pop().filter(|&start| start < letters.len()).ok_or(MALFORMED)?,
+                'M' | 'V' | '?' => {
+                    letters.push(symbol as u8);
+                    letters.len() - 1
+                }
+                _ => return Err(MALFORMED),
             };
-            if group.is_empty() || group.contains(|letter| !"MV?".contains(letter)) {
-                return Err("must have a pattern of M, V and ?, as in M?V, M^4V^4 or (MMVV)*");
-            }
-            let mut times = 1;
-            rest = after;
-            if let Some(power) = after.strip_prefix('^') {
+            if let Some(power) = rest.strip_prefix('^') {
                 rest = power.trim_start_matches(|letter: char| letter.is_ascii_digit());
                 let digits = &power[..power.len() - rest.len()];
-                times = digits
+                let times = digits
                     .parse::<u8>()
                     .map_err(|_| if digits.is_empty() { "needs a number after ^" } else { TOO_LONG })?;
-            } else if let Some(after) = after.strip_prefix('*') {
+                let group = letters.split_off(start);
+                letters.extend(group.repeat(times.into()));
+            } else if let Some(after) = rest.strip_prefix('*') {
                 rest = after;
-                if filling.replace([letters.len(), letters.len() + group.len()]).is_some() {
+                if !open.is_empty() {
+                    return Err("has * inside a group, where only a power such as ^2 can be");
+                }
+                if filling.replace([start, letters.len()]).is_some() {
                     return Err("has two groups with *, and only one can fill the length");
                 }
             }
-            letters.extend(group.repeat(times.into()).bytes());
             if letters.len() > MAX_LETTERS {
                 return Err(TOO_LONG);
             }
+        }
+        if !open.is_empty() {
+            return Err("leaves a bracket open");
         }
         let filling = filling.map(|ends| ends.map(|end| end as u8));
         let mut pattern = Self { letters: [0; _], len: letters.len() as u8, filling };

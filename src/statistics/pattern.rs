@@ -26,6 +26,15 @@ impl Pattern {
         (letters.len() <= MAX_LETTERS && is_permutation(&letters)).then(|| Self::of(&letters))
     }
 
+    /// The inverse of a pile contains this pattern if and only if the pile contains the result.
+    pub(super) fn inverse(self) -> Self {
+        let mut inverse = self;
+        for (place, &letter) in (1..).zip(self.letters()) {
+            inverse.letters[usize::from(letter) - 1] = place;
+        }
+        inverse
+    }
+
     fn letters(&self) -> &[u8] {
         &self.letters[..self.len.into()]
     }

@@ -78,7 +78,20 @@ pub(crate) struct Rule(pub(super) Test);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Test {
     Compares(Relation),
-    Avoids(Pattern),
+    Pattern(Presence, Pattern),
+}
+
+/// Whether a pile must avoid a pattern or contain it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Presence {
+    Avoids,
+    Contains,
+}
+
+impl Presence {
+    pub fn name(self) -> &'static str {
+        if self == Self::Avoids { "avoids" } else { "contains" }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -137,8 +150,14 @@ impl Rule {
         if let Test::Compares(relation) = self.0 { Some(relation) } else { None }
     }
 
+    /// The pattern of `avoids` or `contains`.
     pub(crate) fn pattern(self) -> Option<Pattern> {
-        if let Test::Avoids(pattern) = self.0 { Some(pattern) } else { None }
+        if let Test::Pattern(_, pattern) = self.0 { Some(pattern) } else { None }
+    }
+
+    /// The pattern of `avoids`. Only such a pattern can rule out a prefix.
+    pub(crate) fn avoided(self) -> Option<Pattern> {
+        if let Test::Pattern(Presence::Avoids, pattern) = self.0 { Some(pattern) } else { None }
     }
 
     /// For `creases=…`: the creases that must be mountains, and those that must be valleys. Crease s is bit s.
@@ -170,7 +189,7 @@ impl Rule {
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Relation { left, comparison, right } = match self.0 {
-            Test::Avoids(pattern) => return write!(f, "avoids={pattern}"),
+            Test::Pattern(presence, pattern) => return write!(f, "{}={pattern}", presence.name()),
             Test::Compares(relation) => relation,
         };
         write!(f, "{left}{}", comparison.sign())?;
@@ -226,12 +245,13 @@ impl Conditions {
 
     /// Whether a pile meets all the conditions, by the plain definitions.
     pub fn hold(&self, kind: Option<Kind>, stamps: &[u8]) -> bool {
+        let fits = |rule: Rule| rule.pattern().is_none_or(|pattern| pattern.is_in(stamps) == rule.avoided().is_none());
         self.is_empty()
             || self.relations_hold(&MeasuredPile::new(stamps, kind.is_some_and(Kind::is_closed)))
-                && !self.iter().filter_map(Rule::pattern).any(|pattern| pattern.is_in(stamps))
+                && self.iter().all(fits)
     }
 
-    /// Like `hold`, but ignores the `avoids` conditions.
+    /// Like `hold`, but ignores the `avoids` and `contains` conditions.
     pub fn relations_hold(&self, pile: &MeasuredPile) -> bool {
         self.iter().filter_map(Rule::relation).all(|relation| relation.holds_in(pile))
     }

@@ -6,8 +6,9 @@ use super::plain::MeasuredPile;
 use super::{fast, plain};
 use crate::base::error::{Error, Result};
 use crate::base::simd::vectorised;
-use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile};
+use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, MAX_ORDER, Pile, SystemKind};
 use std::fmt;
+use std::ops::RangeInclusive;
 
 /// The place or the stamp that a statistic is about. A negative one counts from the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -215,6 +216,20 @@ impl Statistic {
         (self.measure.definition().most)(n as u64)
     }
 
+    /// Returns an interval that contains every value at order `n`, for systems of a kind, or else for piles.
+    pub(super) fn range(self, n: usize, systems: Option<SystemKind>) -> RangeInclusive<u64> {
+        let most = self.most(n);
+        match (self.measure, systems) {
+            (Measure::Loops, None) => 1..=1,
+            (Measure::LargestLoop, None) => most..=most,
+            // A loop crosses a whole river at least twice.
+            (Measure::Loops, Some(SystemKind::Meandric)) => 1..=most / 2,
+            (Measure::LargestLoop, Some(SystemKind::Meandric)) => 2..=most,
+            (Measure::Loops | Measure::LargestLoop, Some(SystemKind::SemiMeander)) => 1..=most,
+            _ => u64::from(self.entry_read(n).is_some())..=most,
+        }
+    }
+
     /// Returns the index in a pile of `n` stamps, counted from 1 on the left.
     pub(super) fn index_in(self, n: usize) -> usize {
         let steps = self.index.unsigned_abs() as usize;
@@ -334,8 +349,10 @@ impl std::str::FromStr for Statistic {
             return Self::inverse_of(given.unwrap_or_default());
         }
         let Some(&measure) = Measure::ALL.iter().find(|measure| measure.definition().name == name) else {
-            if name == "avoids" {
-                return Err(Error::Invalid("avoids is a condition and not a statistic; write it as avoids=231".into()));
+            if name == "avoids" || name == "contains" {
+                return Err(Error::Invalid(format!(
+                    "{name} is a condition and not a statistic; write it as {name}=231"
+                )));
             }
             return Err(Error::Invalid(format!("unknown statistic {text:?}; the nearest is {}", nearest(&name))));
         };

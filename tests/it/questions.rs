@@ -40,10 +40,47 @@ fn conditions_speak_of_n_and_of_ranges_and_patterns_repeat() {
         ("creases=(MMV)*", "creases=MMVMMVMM"),
         ("creases=v(m?)^2(MV)*M", "creases=VM?M?MVM"),
         ("inverse:first=3", "place:1=3"),
+        ("creases=(M^2V^2)^2", "creases=MMVVMMVV"),
+        ("creases=(M^2V)*", "creases=MMVMMVMM"),
+        ("creases!=((M?)^2V^0)^2", "creases!=M?M?M?M?"),
+        ("inverse:creases=?((M)^2?^2)*", "inverse:creases=?MM??MM?"),
+        ("avoids=231,312", "avoids=231 avoids=312"),
+        ("avoids=2,3,1", "avoids=231"),
+        ("Contains=231,4321", "contains=231 contains=4321"),
     ] {
         assert!(at_nine(short) == at_nine(long) && !at_nine(long).is_empty(), "{short}");
     }
     assert!(at_nine("first<=n-20").is_empty());
+}
+
+#[test]
+fn a_value_of_n_outside_the_range_of_a_statistic_gets_one_note() {
+    let scratch = Scratch::new();
+    scratch.ok("generate foldings 6 -o a.fold");
+    scratch.write("systems.txt", scratch.ok("sample meandric-systems 12 --count 5 --seed 1"));
+    let of_systems = "n-1 is 11, but loops lies between 1 and 6; here n = 12 is the number of crossings";
+    let of_piles = "n is 6, but descents lies between 0 and 5; here n = 6 is the number of stamps";
+    for (command, note) in [
+        ("count meandric-systems 12 --where loops=n-1", of_systems),
+        ("count meandric-systems 2..12 --where loops=n-1 --quiet", of_systems),
+        ("tally meandric-systems 12 --by loops --where 2<=loops<n-1", of_systems),
+        ("tally systems.txt --arches --by loops --where loops=n-1", of_systems),
+        ("count semi-meander-systems 6 --where loops=n-6", "is 0, but loops lies between 1 and 6"),
+        ("count foldings 6 --where descents=n", of_piles),
+        ("list foldings 6 --where descents=n", of_piles),
+        ("tally foldings 6 --by first --where descents=n", of_piles),
+        ("generate foldings 6 --where descents=n -o a.txt", of_piles),
+        ("cat a.fold --where descents=n", of_piles),
+        ("tally a.fold --by first --where descents=n", of_piles),
+        ("count foldings 6 --where last=n-9", "n-9 is -3, but last lies between 1 and 6"),
+        ("count meandric-systems 12 --where loops=n-6", ""),
+        ("count semi-meander-systems 12 --where loops=n-1", ""),
+        ("count foldings 1..6 --where last=n-2 --where descents<=9", ""),
+    ] {
+        let outcome = scratch.feed(command, "");
+        assert!(outcome.code == Some(0) && outcome.stderr.contains(note), "{command}: {outcome:?}");
+        assert_eq!(outcome.stderr.matches("in the condition").count(), usize::from(!note.is_empty()), "{command}");
+    }
 }
 
 #[test]
@@ -166,6 +203,18 @@ fn bad_questions_are_refused_before_any_work() {
         ("count foldings 9 --where creases=M*V*", "two groups"),
         ("count foldings 9 --where creases=M^999", "more than 63 letters"),
         ("count foldings 9 --where creases=(MV", "leaves a bracket open"),
+        ("count foldings 9 --where creases=((MV)^2", "leaves a bracket open"),
+        ("count foldings 9 --where creases=MV)^4", "must have a pattern of M, V and ?"),
+        ("count foldings 9 --where creases=(M^0)*", "must have a pattern of M, V and ?"),
+        ("count foldings 9 --where creases=(M*V)^2", "has * inside a group"),
+        ("count foldings 9 --where creases=((M^60)^255)^255", "more than 63 letters"),
+        ("count foldings 9 --where avoids=231,,312", "or several, as in avoids=231,312"),
+        ("count foldings 9 --where contains=231,313", "as in contains=2413"),
+        ("count foldings 9 --where avoids!=231", "the opposite of avoids=231 is contains=231"),
+        ("count foldings 9 --where avoids=1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1", "more than 16 patterns"),
+        ("tally foldings 9 --by contains", "contains is a condition and not a statistic"),
+        ("count meandric-systems 8 --where contains=21", "only by loops"),
+        ("count foldings 64 --where contains=231", "beyond reach"),
         ("count foldings 9 --where 5<descents<6", "an empty range"),
         ("count foldings 9 --where last=n*2", "can only add a whole number"),
         ("count foldings 9 --where n=9", "names no statistic"),

@@ -26,6 +26,56 @@ fn check_known_counts(is_chosen: impl Fn(u128) -> bool) -> usize {
 }
 
 #[test]
+fn patterns_of_three_stamps_are_found_as_three_loops_find_them() {
+    let has = |pile: &[u8], pattern: [u8; 3]| {
+        let triples = (0..pile.len()).flat_map(|c| (0..c).flat_map(move |b| (0..b).map(move |a| [a, b, c])));
+        let mut triples = triples.map(|places| places.map(|place| pile[place]));
+        triples.any(|three| three.map(|stamp| three.iter().filter(|&&other| other <= stamp).count() as u8) == pattern)
+    };
+    let inverse =
+        |pile: &[u8]| Vec::from_iter((1..=8).map(|it| 1 + pile.iter().position(|&at| at == it).unwrap() as u8));
+    type Definition<'a> = &'a dyn Fn(&[u8]) -> bool;
+    let cases: [(&str, Definition); 5] = [
+        ("avoids=231,312", &|pile| !has(pile, [2, 3, 1]) && !has(pile, [3, 1, 2])),
+        ("contains=231", &|pile| has(pile, [2, 3, 1])),
+        ("contains=132,312 avoids=4321,1", &|_| false),
+        ("inverse:avoids=231", &|pile| !has(&inverse(pile), [2, 3, 1])),
+        ("inverse:contains=231,123", &|pile| has(&inverse(pile), [2, 3, 1]) && has(pile, [1, 2, 3])),
+    ];
+    for &kind in Kind::ALL {
+        for (conditions, holds) in cases {
+            let expected = Vec::from_iter(piles(listing(kind, 8, None)).into_iter().filter(|pile| holds(pile)));
+            assert!(piles(matching(kind, 8, conditions)) == expected, "{kind} {conditions}");
+            assert_eq!(matching(kind, 8, conditions).size(&Options::default()).unwrap(), expected.len() as u128);
+        }
+    }
+    for (n, condition, count) in [(8, "avoids=231,312", 54), (8, "contains=231", 1072), (13, "creases=(M^2V^2)^3", 196)]
+    {
+        assert_eq!(piles(matching(Kind::Foldings, n, condition)).len(), count);
+    }
+}
+
+#[test]
+fn lists_of_patterns_are_searched_and_saved() {
+    let scratch = Scratch::new();
+    let piles = "foldings 15 --where avoids=4321,2413 --where contains=321,3142";
+    let avoiders = scratch.ok("list foldings 15 --where avoids=4321 --where avoids=2413");
+    let expected = scratch.feed("cat - --where contains=321 --where contains=3142", avoiders).stdout;
+    assert!(expected.lines().count() > 100 && scratch.ok(&format!("list {piles}")) == expected);
+    assert!(sorted(&scratch.ok(&format!("list {piles} --any-order"))) == sorted(&expected));
+    let estimate = scratch.ok(&format!("count {piles} --estimate"));
+    assert!(estimate.contains("search") && estimate.ends_with(" avoids=4321 avoids=2413\n"), "{estimate}");
+
+    // A list is stored as its single patterns, so another wording resumes the same work.
+    scratch.ok(&format!("count {piles} --work-dir work --shard 0/2"));
+    assert!(scratch.ok("status work").contains("avoids=2413 and avoids=4321 and contains=3142 and contains=321"));
+    let reworded = "foldings 15 --where contains=3142,321 --where avoids=2413 --where avoids=4321";
+    scratch.ok(&format!("count {reworded} --work-dir work --shard 1/2"));
+    assert!(scratch.ok("status work --json").contains("\"complete\": true"));
+    assert_eq!(scratch.ok(&format!("count {reworded} --work-dir work")), format!("{}\n", expected.lines().count()));
+}
+
+#[test]
 fn small_searches_give_the_known_counts() {
     assert_eq!(check_known_counts(|count| count < 300_000), 9);
 }

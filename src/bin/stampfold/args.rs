@@ -217,8 +217,8 @@ pub struct Slice {
 
 #[derive(Args)]
 pub struct Filtering {
-    /// Keep only the piles that meet a condition, such as '2<=descents<5', 'last=n', 'creases=(MMVV)*' or 'avoids=231'.
-    /// Repeat the option to require several conditions. `stampfold tally --list` shows the statistics
+    /// Keep only the piles that meet a condition, such as '2<=descents<5', 'last=n', 'creases=(MMVV)*' or
+    /// 'avoids=231,312'. Repeat the option to require several conditions. `stampfold tally --list` shows the statistics
     #[arg(long = "where", value_name = "CONDITION")]
     pub conditions: Vec<Condition>,
 }
@@ -260,6 +260,7 @@ impl Slice {
         for &condition in conditions {
             listing = listing.matching(condition)?;
         }
+        Condition::range_warning(conditions, n, None).inspect(|warning| options.monitor.warn(warning));
         if ordering.any_order {
             listing = listing.in_any_order()?;
         }

@@ -104,11 +104,12 @@ impl Draw {
         self.condition_near(listing, pile)
     }
 
-    /// One that a pile meets, or nearly does, unless it is to avoid a pattern.
+    /// One that a pile meets, or nearly does, unless it is about a pattern.
     pub fn condition_near(&mut self, listing: Listing, pile: Pile) -> Condition {
         if self.below(8) == 0 {
             let letters = ('1'..='9').take(self.one_of(&[3, 3, 4, 4, 5, 6])).collect();
-            return format!("avoids={}", String::from_iter(self.shuffled(letters))).parse().unwrap();
+            let name = self.one_of(&["avoids", "avoids", "contains"]);
+            return format!("{name}={}", String::from_iter(self.shuffled(letters))).parse().unwrap();
         }
         let statistic: Statistic = self.statistic(listing).parse().unwrap();
         let value = crate::tallies::value_in(listing, statistic, &pile);
