@@ -85,6 +85,7 @@ pub use chain::{Chain, SystemSampler};
 pub use counting::{CountSettings, CountStatus, Estimate, Method, Sequence};
 pub use datasets::{Bookmark, Dataset, Format, Label, PileFile, Verified, verify};
 pub use datasets::{GenerateSettings, MergeSettings, Plan, PlanSettings, Status, WorkSettings, Written};
+pub use datasets::{VerifiedShard, combine_verified_shards, verify_shard};
 pub use drawing::{Page, Picture, PictureFormat};
 pub use flow::{Output, Style};
 pub use forest::{Ranker, SharedRanker};

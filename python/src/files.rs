@@ -8,7 +8,7 @@ use crate::statistics::{TallyParts, all_named, table};
 use numpy::{PyArray1, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
-use stampfold::{Convention, Output, PileFile, PileReader, Style};
+use stampfold::{Convention, Output, PileFile, PileReader, Shard, Style};
 use std::path::PathBuf;
 
 /// The records of a dataset or an array.
@@ -82,9 +82,33 @@ impl Bookmark {
 }
 
 #[pyfunction]
-pub fn verify(py: Python, path: PathBuf, deep: bool, runner: &Runner) -> PyResult<(ListingFields, u64, Option<bool>)> {
-    let found = runner.run(py, |options| stampfold::verify(path, deep, options))?;
+pub fn verify(
+    py: Python,
+    path: PathBuf,
+    deep: bool,
+    work_dir: Option<PathBuf>,
+    runner: &Runner,
+) -> PyResult<(ListingFields, u64, Option<bool>)> {
+    let found = runner.run(py, |options| match work_dir {
+        Some(folder) => stampfold::combine_verified_shards(path, deep, folder),
+        None => stampfold::verify(path, deep, options),
+    })?;
     Ok((fields_of(found.listing.limit(found.piles)), found.piles, found.whole))
+}
+
+/// Returns the shard's first and end index, whether each record was checked, and whether it needs combining.
+#[pyfunction]
+pub fn verify_shard(
+    py: Python,
+    path: PathBuf,
+    shard: (u32, u32),
+    deep: bool,
+    work_dir: Option<PathBuf>,
+    runner: &Runner,
+) -> PyResult<(u64, u64, bool, bool)> {
+    let shard = Shard::new(shard.0, shard.1).map_err(exception)?;
+    let found = runner.run(py, |options| stampfold::verify_shard(path, shard, deep, work_dir.as_deref(), options))?;
+    Ok((found.indices.start, found.indices.end, found.records, found.needs_combining))
 }
 
 /// Reads a file of piles under the conventions in `names`. An error suggests only the keywords in `keywords`.

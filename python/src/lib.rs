@@ -17,7 +17,7 @@ mod native {
     #[pymodule_export]
     use crate::counts::{count_orders, estimate_orders, estimate_terms, row_of, sequences, tally_orders, terms};
     #[pymodule_export]
-    use crate::files::{Bookmark, File, read, read_large, verify};
+    use crate::files::{Bookmark, File, read, read_large, verify, verify_shard};
     #[pymodule_export]
     use crate::listing::{Batches, Listing, Ranker};
     #[pymodule_export]

@@ -31,7 +31,7 @@ Examples
 from . import _native
 from ._arguments import OutOfReachError
 from ._counting import Estimate, count, estimate, sequences, terms, triangle
-from ._dataset import Dataset, Verified, verify
+from ._dataset import Dataset, Verified, VerifiedShard, verify, verify_shard
 from ._dataset import open as open
 from ._drawing import Page, Picture, draw, page
 from ._listing import Listing
@@ -67,6 +67,7 @@ __all__ = [
     "Summary",
     "Tally",
     "Verified",
+    "VerifiedShard",
     "arches",
     "count",
     "crossing",
@@ -90,4 +91,5 @@ __all__ = [
     "terms",
     "triangle",
     "verify",
+    "verify_shard",
 ]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._arguments import Path, Pile, Progress, Self, Threads, conditions_of, names_of, runner, running
+from ._arguments import Path, Pile, Progress, Self, Threads, conditions_of, names_of, runner, running, whole
 from ._listing import Listing
 from ._sequence import Piles, Rows, empty_rows, stamp_type
 from ._tally import Tally
@@ -271,7 +271,9 @@ class Verified(NamedTuple):
     whole: bool | None
 
 
-def verify(path: Path, *, deep: bool = False, threads: Threads = None, progress: Progress = False) -> Verified:
+def verify(
+    path: Path, *, deep: bool = False, work_dir: Path | None = None, threads: Threads = None, progress: Progress = False
+) -> Verified:
     """Check a dataset's header, length and checksum.
 
     Parameters
@@ -280,6 +282,8 @@ def verify(path: Path, *, deep: bool = False, threads: Threads = None, progress:
         A .fold, .npy or text file, or a finished plan folder.
     deep : bool, default False
         Also test each pile against the definitions. This is always done for arrays and text, which have no checksum.
+    work_dir : path-like, optional
+        Instead of reading the piles, combine the results that `verify_shard` saved in this folder.
     threads : int, optional
         The number of worker threads. The default is SLURM_CPUS_PER_TASK, or else one for each core.
     progress : bool or callable, default False
@@ -293,7 +297,7 @@ def verify(path: Path, *, deep: bool = False, threads: Threads = None, progress:
     Raises
     ------
     ValueError
-        If the dataset is damaged.
+        If the dataset is damaged, or with `work_dir`, if some shard has not passed.
 
     Examples
     --------
@@ -302,5 +306,70 @@ def verify(path: Path, *, deep: bool = False, threads: Threads = None, progress:
     Verified(listing=Listing('foldings', 6)[0:144], size=144, whole=True)
     """
     with running(threads, progress) as runner:
-        fields, size, whole = _native.verify(path, deep, runner)
-    return Verified(Listing._of(*fields), size, whole)
+        fields, size, is_whole = _native.verify(path, deep, work_dir, runner)
+    return Verified(Listing._of(*fields), size, is_whole)
+
+
+class VerifiedShard(NamedTuple):
+    """The result of a successful `verify_shard`. It says nothing about the other shards of the dataset.
+
+    Attributes
+    ----------
+    indices : range
+        The indices of the shard's piles in the dataset.
+    deep : bool
+        Whether each of those piles was tested against the definitions.
+    needs_combining : bool
+        Whether the dataset has a checksum that only a final ``verify(path, work_dir=...)`` can check.
+    """
+
+    indices: range
+    deep: bool
+    needs_combining: bool
+
+
+def verify_shard(
+    path: Path,
+    index: SupportsIndex,
+    count: SupportsIndex,
+    *,
+    deep: bool = False,
+    work_dir: Path | None = None,
+    threads: Threads = None,
+    progress: Progress = False,
+) -> VerifiedShard:
+    """Check one share of a dataset, so that many processes or machines can verify it together.
+
+    Parameters
+    ----------
+    path, deep, threads, progress
+        As for `verify`.
+    index, count : int
+        Check shard `index` of `count`, counted from 0.
+    work_dir : path-like, optional
+        A folder in which to save the result. When all shards have passed, ``verify(path, work_dir=work_dir)`` combines
+        their results. Only that call can test the checksum of a .fold file, so without `work_dir`, a shard of such a
+        file always gets the deep check.
+
+    Returns
+    -------
+    VerifiedShard
+        What was checked.
+
+    Raises
+    ------
+    ValueError
+        If the shard is damaged.
+
+    Examples
+    --------
+    >>> _ = sf.Listing("foldings", 6).generate("shared.fold")
+    >>> [sf.verify_shard("shared.fold", index, 2, work_dir="checks").indices for index in range(2)]
+    [range(0, 72), range(72, 144)]
+    >>> sf.verify("shared.fold", work_dir="checks").size
+    144
+    """
+    shard = whole("index", index, 0, 2**32 - 1), whole("count", count, 1, 2**32 - 1)
+    with running(threads, progress) as runner:
+        start, end, is_deep, needs_combining = _native.verify_shard(path, shard, deep, work_dir, runner)
+    return VerifiedShard(range(start, end), is_deep, needs_combining)

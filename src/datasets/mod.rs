@@ -9,6 +9,7 @@ mod input;
 mod opened;
 mod unlabelled;
 mod verify;
+mod verify_shards;
 
 pub use dataset::Dataset;
 pub(crate) use files::RunningChecksum;
@@ -18,3 +19,4 @@ pub use input::Input;
 pub(crate) use opened::PeekedFile;
 pub use plans::{MergeSettings, Plan, PlanSettings, Status, WorkSettings};
 pub use verify::{Verified, verify};
+pub use verify_shards::{VerifiedShard, combine_verified_shards, verify_shard};

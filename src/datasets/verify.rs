@@ -2,11 +2,13 @@
 
 use super::{Input, unlabelled};
 use crate::base::error::{Error, Result};
-use crate::datasets::files::PileFile;
 use crate::datasets::files::record_check::Checker;
+use crate::datasets::files::{PileFile, RunningChecksum, Scan};
+use crate::flow;
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::Kind;
+use std::ops::Range;
 use std::path::Path;
 
 /// The result of a successful [`verify`]: what the dataset holds, and which checks were made.
@@ -32,6 +34,7 @@ pub struct Verified {
 /// one before, and is the right one for its place. The error then names the first bad record.
 ///
 /// NumPy and text files have no checksum, so they always get the deep check.
+/// [`verify_shard`](crate::verify_shard) divides the work among machines.
 pub fn verify(path: impl AsRef<Path>, deep: bool, options: &Options) -> Result<Verified> {
     Input::open_stored(path.as_ref())?.verify(deep, options)
 }
@@ -41,23 +44,43 @@ impl Input {
     pub fn verify(self, deep: bool, options: &Options) -> Result<Verified> {
         let input = if deep || !self.is_labelled() { self.stored()? } else { self };
         let file = input.records_checked(true)?;
-        let Some(header) = file.header else { return check_unlabelled(&file, options) };
-        if deep {
-            return check_records(&file, &Checker::new(&file, header.family, header.first_rank, options)?, options);
-        }
-        options.monitor.begin("verifying", Some(file.len()), "piles");
-        file.verify_checksums(options)?;
-        let listing = Listing { first_rank: header.first_rank, ..Listing::of(header.family) };
-        Ok(Verified { listing, piles: file.len(), checksums: true, records: false, whole: None })
+        check(&file, 0..file.len(), deep, &mut RunningChecksum::default(), options)
     }
 }
 
-fn check_unlabelled(file: &PileFile, options: &Options) -> Result<Verified> {
+/// Checks a range of the records, and the checksum of each file that lies inside it. The result describes the whole
+/// dataset, provided that the range is the last one and that the records before it are right.
+pub(super) fn check(
+    file: &PileFile,
+    range: Range<u64>,
+    deep: bool,
+    running: &mut RunningChecksum,
+    options: &Options,
+) -> Result<Verified> {
+    let Some(header) = file.header else { return check_unlabelled(file, range, running, options) };
+    if deep {
+        let checker = Checker::new(file, header.family, header.first_rank, options)?;
+        return check_records(file, range, &checker, running, options);
+    }
+    options.monitor.begin("verifying", Some(range.end - range.start), "piles");
+    flow::drain(Scan { file, range, running }, options)?;
+    let listing = Listing { first_rank: header.first_rank, ..Listing::of(header.family) };
+    Ok(Verified { listing, piles: file.len(), checksums: true, records: false, whole: None })
+}
+
+fn check_unlabelled(
+    file: &PileFile,
+    range: Range<u64>,
+    running: &mut RunningChecksum,
+    options: &Options,
+) -> Result<Verified> {
     if file.is_empty() {
         let listing = Listing::new(Kind::Foldings, file.n().max(1))?.limit(0);
         return Ok(Verified { listing, piles: 0, checksums: false, records: true, whole: Some(false) });
     }
-    match unlabelled::identify(file, options).and_then(|found| check_records(file, &found.checker, options)) {
+    match unlabelled::identify(file, options)
+        .and_then(|found| check_records(file, range, &found.checker, running, options))
+    {
         // Without a header, a valid folding in the wrong place need not mean that the file is damaged.
         Err(Error::BadRecord { path, index, cause }) if file.get(index).is_ok_and(|pile| pile.is(Kind::Foldings)) => {
             let cause = format!(
@@ -70,11 +93,17 @@ fn check_unlabelled(file: &PileFile, options: &Options) -> Result<Verified> {
     }
 }
 
-fn check_records(file: &PileFile, checker: &Checker, options: &Options) -> Result<Verified> {
+fn check_records(
+    file: &PileFile,
+    range: Range<u64>,
+    checker: &Checker,
+    running: &mut RunningChecksum,
+    options: &Options,
+) -> Result<Verified> {
     let &Checker { family, first_rank, .. } = checker;
     let piles = file.len();
-    options.monitor.begin("verifying", Some(piles), "piles");
-    let reaches_end = checker.check_first(piles, options)?;
+    options.monitor.begin("verifying", Some(range.end - range.start), "piles");
+    let reaches_end = checker.check_range(range, running, options)?;
     Ok(Verified {
         listing: Listing { first_rank, limit: (!reaches_end).then_some(piles), ..Listing::of(family) },
         piles,

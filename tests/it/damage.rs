@@ -11,7 +11,7 @@ fn crc64(bytes: &[u8]) -> u64 {
 }
 
 /// Makes both checksums of an edited `.fold` file right again.
-fn reseal(mut bytes: Vec<u8>) -> Vec<u8> {
+pub fn reseal(mut bytes: Vec<u8>) -> Vec<u8> {
     let data = crc64(&bytes[64..]);
     bytes[48..56].copy_from_slice(&data.to_le_bytes());
     let header = crc64(&bytes[..56]);

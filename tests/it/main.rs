@@ -68,3 +68,4 @@ mod tallies;
 mod threads;
 mod transfer;
 mod triangles;
+mod verify_shards;

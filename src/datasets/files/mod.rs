@@ -20,7 +20,7 @@ pub(crate) use npy::header as npy_header;
 pub(crate) use pile_file::FoldFile;
 pub use pile_file::{Label, PileFile};
 pub use questions::Bookmark;
-pub(crate) use scan::{RunningChecksum, Scan};
+pub(crate) use scan::{RunningChecksum, Scan, WRONG_CHECKSUM};
 
 /// No dataset may be larger, so offsets and sums of sizes always fit 64 bits.
 pub(crate) const MAX_DATASET_BYTES: u64 = 1 << 56;

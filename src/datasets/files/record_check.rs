@@ -80,15 +80,15 @@ fn write_rotations(rows: &mut [u8], n: usize, turns: usize, is_forwards: bool) {
     }
 }
 
-/// The consumer that checks the first `count` records. Each chunk's result says whether the listing ends after it.
-struct CheckFirst<'a> {
+/// The consumer that checks a range of records. Each chunk's result says whether the listing ends after it.
+struct CheckRange<'a> {
     checker: &'a Checker<'a>,
-    count: u64,
+    end: u64,
     claimed: Mutex<u64>,
     backend: Backend,
 }
 
-impl Consumer for CheckFirst<'_> {
+impl Consumer for CheckRange<'_> {
     type State = Codec;
     type Claim = Range<u64>;
     type Output = bool;
@@ -111,7 +111,7 @@ impl Consumer for CheckFirst<'_> {
             records.start += rows.count as u64;
             Ok(())
         })?;
-        *ends = records.end == self.count && expected.extend(1, self.checker.options.monitor)? == 0;
+        *ends = records.end == self.end && expected.extend(1, self.checker.options.monitor)? == 0;
         Ok(())
     }
 
@@ -128,10 +128,15 @@ impl<'a> Checker<'a> {
 
     /// Checks the first `count` records, and returns whether the listing ends after them.
     pub fn check_first(&self, count: u64, options: &Options) -> Result<bool> {
-        let check = CheckFirst { checker: self, count, claimed: Mutex::new(0), backend: options.kernel.backend()? };
+        self.check_range(0..count, &mut RunningChecksum::default(), options)
+    }
+
+    /// Checks a range of records and the step that leads into it, and returns whether the listing ends after it.
+    pub fn check_range(&self, range: Range<u64>, running: &mut RunningChecksum, options: &Options) -> Result<bool> {
+        let claimed = Mutex::new(range.start);
+        let check = CheckRange { checker: self, end: range.end, claimed, backend: options.kernel.backend()? };
         let mut ends = false;
-        Scan { file: self.file, range: 0..count, running: &mut RunningChecksum::default() }
-            .run(&check, &mut ends, options)?;
+        Scan { file: self.file, range, running }.run(&check, &mut ends, options)?;
         Ok(ends)
     }
 

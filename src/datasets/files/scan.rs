@@ -18,11 +18,13 @@ const READ_BYTES: usize = 512 << 10;
 /// The most output per chunk, so that it fits in one huge page.
 const OUTPUT_BYTES: usize = 1200 << 10;
 
-/// The checksum of the records read so far from one segment.
+pub(crate) const WRONG_CHECKSUM: &str = "the records are damaged: their checksum does not match";
+
+/// The checksum of the records read so far from the last segment that was read.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RunningChecksum {
-    checksum: u64,
-    /// The index of the first record that the checksum covers.
+    pub checksum: u64,
+    /// The index of the first record that the checksum covers, or None if the next chunk starts a new checksum.
     first: Option<u64>,
 }
 
@@ -79,13 +81,13 @@ impl PileFile {
     /// Adds a chunk to the running checksum. Fails if a segment has now been read whole and does not match its own.
     fn add_checksum(&self, running: &mut RunningChecksum, chunk: &Range<u64>, checksum: u64) -> Result<()> {
         let segment = &self.segments[self.segment_of(chunk.start)];
+        let before = if running.first.is_some() { running.checksum } else { checksum::EMPTY };
         let first = *running.first.get_or_insert(chunk.start);
-        running.checksum =
-            checksum::join(running.checksum, checksum, (chunk.end - chunk.start) * self.record_bytes() as u64);
+        running.checksum = checksum::join(before, checksum, (chunk.end - chunk.start) * self.record_bytes() as u64);
         if chunk.end == segment.records.end {
-            let found = std::mem::take(running).checksum;
-            if first == segment.records.start && segment.checksum.is_some_and(|expected| expected != found) {
-                return Err(Error::bad_file(&segment.path, "the records are damaged: their checksum does not match"));
+            running.first = None;
+            if first == segment.records.start && segment.checksum.is_some_and(|expected| expected != running.checksum) {
+                return Err(Error::bad_file(&segment.path, WRONG_CHECKSUM));
             }
         }
         Ok(())
