@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs a plan, a count and a stream on a real one-node Slurm, in a network namespace of its own.
+# Runs a plan, its verification, a count and a stream on a real one-node Slurm, in a network namespace of its own.
 # One task is killed and requeued, another fails and is sent again, and a part is damaged. The results must be right.
 # Usage: test-slurm.sh STAMPFOLD     (needs root or sudo, and Debian's packages, which it installs)
 set -euo pipefail
@@ -105,11 +105,19 @@ grep -q "of them earlier" my\ plan/logs/work-*-1.log || fail "the requeued task 
 submit --arr=0-1 2>message && fail "a user's --array was accepted"
 grep -q "sets --array itself" message || fail "$(cat message)"
 
-part="my plan/part-000000.fold"
-byte=$(od -An -tu1 -j 999 -N 1 "$part")
-printf '%b' "\\0$(printf %o $((byte ^ 1)))" | dd of="$part" bs=1 seek=999 conv=notrunc status=none
+submit --merge --dependency=afterok:1 2>message && fail "a dependency of the merge was accepted"
+grep -q "cannot follow --merge" message || fail "$(cat message)"
+
+flip_a_bit() {
+    local byte
+    byte=$(od -An -tu1 -j 999 -N 1 "$1")
+    printf '%b' "\\0$(printf %o $((byte ^ 1)))" | dd of="$1" bs=1 seek=999 conv=notrunc status=none
+}
+flip_a_bit "my plan/part-000000.fold"
 gate=$(sbatch --parsable --hold --output=/dev/null --wrap true)
-submit --dependency="afterok:$gate"
+submit --dependency="afterok:$gate" --time=10 --merge --time=5:00:00 --cpus-per-task=1
+limits=$(squeue -h -n stampfold-work,stampfold-merge -S j -o '%j %l %C' | xargs)
+[[ $limits == "stampfold-merge 5:00:00 1 stampfold-work 10:00 2" ]] || fail "the merge lacks its own options: $limits"
 sleep 3
 [[ -z $(squeue -h -t running) && $(squeue -h | wc -l) == 3 ]] || fail "the jobs do not wait for the user's dependency"
 scontrol release "$gate"
@@ -121,6 +129,22 @@ wait_until 300 queue_is_empty
 "$stampfold" generate foldings 17 -o generated.fold
 cmp merged.fold generated.fold
 echo "slurm: the merged file equals generate's, after a requeue, a failed task and a flipped bit"
+
+# The verification of docs/batch.md.
+verify_by_an_array() {
+    local array
+    rm -f verified.log
+    array=$(sbatch --parsable --array=0-2 --output=/dev/null \
+        --wrap "'$stampfold' verify merged.fold $1 --work-dir checks --shard \$SLURM_ARRAY_TASK_ID/3")
+    sbatch --dependency="afterany:$array" --output=verified.log --wrap "'$stampfold' verify merged.fold $1 --work-dir checks"
+    wait_until 120 queue_is_empty
+    grep -q "$2" verified.log || fail "$(cat verified.log)"
+}
+verify_by_an_array --deep "ok: 56,579,196 piles .* the whole listing; checked checksum and every record"
+flip_a_bit merged.fold
+verify_by_an_array --deep "have not passed the deep check .*: 0$"
+verify_by_an_array "" "checksum does not match"
+echo "slurm: a job array verifies the merged file, and finds a flipped bit"
 
 # The third run of shard 1 is killed while it writes its bundle.
 cat >saboteur <<SABOTEUR
