@@ -31,7 +31,7 @@ Examples
 from . import _native
 from ._arguments import OutOfReachError
 from ._counting import Estimate, count, estimate, sequences, terms, triangle
-from ._dataset import Dataset, Verified, verify
+from ._dataset import Dataset, Verified, VerifiedShard, verify, verify_shard
 from ._dataset import open as open
 from ._drawing import Page, Picture, draw, page
 from ._kinds import is_closed_meander, is_folding, is_open_meander, is_semi_meander
@@ -61,6 +61,7 @@ __all__ = [
     "Summary",
     "Tally",
     "Verified",
+    "VerifiedShard",
     "arches",
     "count",
     "crossing",
@@ -86,4 +87,5 @@ __all__ = [
     "terms",
     "triangle",
     "verify",
+    "verify_shard",
 ]

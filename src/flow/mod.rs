@@ -55,4 +55,4 @@ pub(crate) use sending::{each_piece, send};
 pub(crate) use source::{Chunk, ChunkUse, Consumer, Source, VisitSystem, run_chunks};
 pub use style::Style;
 pub use table::TableColumn;
-pub(crate) use tallying::{tally, tally_in_order};
+pub(crate) use tallying::{tally, tally_in_order, tally_question};

@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use crate::base::wording::CLOSED;
 use crate::pile::codec::Codec;
-use crate::pile::{Kind, LargePile, Pile};
+use crate::pile::{Kind, LargePile, Pile, SystemKind};
 use crate::statistics::{Condition, Conditions, MeasuredPile, Question, Statistic};
 
 fn warn_of_closing_arches(monitor: &dyn Monitor) {
@@ -45,6 +45,12 @@ impl KindKnowledge {
             Self::Systems => Question::of_systems(by, conditions),
             _ => Question::new(self.kind(), n, by, Conditions::of(conditions, self.kind(), n)?),
         }
+    }
+
+    /// Passes any [`Condition::range_warning`] to the monitor.
+    pub fn warn_of_range(self, n: usize, conditions: &[Condition], monitor: &dyn Monitor) {
+        let systems = (self == Self::Systems).then_some(SystemKind::Meandric);
+        Condition::range_warning(conditions, n, systems).inspect(|warning| monitor.warn(warning));
     }
 
     /// Returns the style to write. The text of a system is its arches.

@@ -193,6 +193,7 @@ pub(crate) fn each_piece(
     }
     let Some(n) = source.order(options)? else { return Ok(0) };
     let question = &form.question(kind_knowledge, n, conditions)?;
+    kind_knowledge.warn_of_range(n, conditions, options.monitor);
     if form.style == Style::Moves {
         question.conditions.refuse_moves()?;
         source.check_steps()?;

@@ -20,11 +20,22 @@ pub(crate) fn tally(
     options: &Options,
 ) -> Result<Tally> {
     let Some(n) = source.order(options)? else { return Ok(Tally::new(by.to_vec(), 0)) };
-    let question =
-        source.kind_knowledge().question(n, by, conditions)?.within(MemoryLimit::of_work(memory), false, 0)?;
+    let question = source.kind_knowledge().question(n, by, conditions)?;
+    source.kind_knowledge().warn_of_range(n, conditions, options.monitor);
+    Ok(tally_question(source, question, memory, options)?.with_order(n))
+}
+
+/// Like `tally`, for a question that has been checked.
+pub(crate) fn tally_question(
+    source: impl Source + Send,
+    question: Question,
+    memory: Option<u64>,
+    options: &Options,
+) -> Result<Tally> {
+    let question = question.within(MemoryLimit::of_work(memory), false, 0)?;
     let mut totals = Totals::new(&question);
     question.budget.run(|| tally_in_order(source, &question, options, &mut |_, rows| totals.add_rows(rows)))?;
-    Ok(totals.to_tally().with_order(n))
+    Ok(totals.to_tally())
 }
 
 /// Calls `take` for each chunk, in order, with the chunk's length and its counts.

@@ -81,7 +81,8 @@ impl SystemListing {
 
     /// Tallies a listing that has no limit.
     pub(crate) fn tally(&self, by: &[Statistic], memory: Option<u64>, options: &Options) -> Result<Tally> {
-        flow::tally(self, by, &self.conditions, memory, options)
+        let question = Question::of_systems(by, &self.conditions)?;
+        Ok(flow::tally_question(self, question, memory, options)?.with_order(self.crossings))
     }
 }
 

@@ -129,7 +129,8 @@ impl<'a> Sampling<'a> {
             return self.samples(seed, count, options).send(style, out, options);
         }
 
-        let expected = self.expected_draws(count, options)?;
+        let warn = |_: &Error| self.kind_knowledge.warn_of_range(self.n, &self.conditions, options.monitor);
+        let expected = self.expected_draws(count, options).inspect_err(warn)?;
         // Bad luck does not reach this bound. A chain that is too short to give enough distinct piles does.
         let most_draws = (100.0 * expected + 1e4) as u64;
         let mut samples = self.samples(seed, most_draws, options);

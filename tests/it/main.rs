@@ -72,3 +72,4 @@ mod tallies;
 mod threads;
 mod transfer;
 mod triangles;
+mod verify_shards;

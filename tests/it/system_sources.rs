@@ -51,6 +51,10 @@ fn a_listing_and_a_text_answer_the_same_questions() {
         assert_eq!(scratch.ok(&format!("{request} --method enumerate")), scratch.ok(request));
     }
     assert_eq!(scratch.ok("count meandric-systems 12 --where largest-loop=n"), scratch.ok("count closed-meanders 12"));
+    for command in ["list", "sample --seed 1", "tally --by largest-loop"] {
+        let outcome = scratch.feed(&format!("{command} meandric-systems 8 --where loops=n-1"), "");
+        assert_eq!(outcome.stderr.matches("n = 8 is the number of crossings").count(), 1, "{outcome:?}");
+    }
     let last = scratch.ok(&format!("list meandric-systems 64 --from {}", 55_534_064_877_048_198u128.pow(2) - 1));
     assert_eq!(last, format!("{0} {0}\n", "()".repeat(32)));
 }
