@@ -18,6 +18,24 @@ pub(super) struct Steps {
     pub resumes: bool,
 }
 
+/// Whether a method is the one that can use a work folder. Only one method of a count can.
+#[derive(Clone, Copy)]
+enum Saving<'a> {
+    Never,
+    /// The long runs of the method are saved in the work folder, if there is one.
+    In(Option<&'a Path>),
+}
+
+impl<'a> Saving<'a> {
+    /// Returns whether a run is saved, and its work folder.
+    fn of_run(self, is_long: bool) -> (bool, Option<&'a Path>) {
+        match self {
+            Self::In(folder) if is_long => (true, folder),
+            Self::In(_) | Self::Never => (false, None),
+        }
+    }
+}
+
 pub(super) fn beyond_the_transfer_matrix() -> Error {
     Error::Invalid(
         "the transfer matrix cannot give this; it counts all the closed or open meanders of an order, and tallies meandric \
@@ -41,7 +59,7 @@ impl Steps {
     /// Work that has been begun goes on by its method. Otherwise the faster method that fits is taken.
     pub fn choose(terms: &[Term], settings: &CountSettings, limit: MemoryLimit) -> Result<Self> {
         let folder = settings.work_dir.as_deref();
-        let forest = Self::by_forest(terms, limit, Some(folder));
+        let forest = Self::by_forest(terms, limit, Saving::In(folder));
         let (meanders, others): (Vec<Term>, Vec<Term>) = terms.iter().partition(|term| term.by_transfer().is_some());
         let is_forest_begun = forest.as_ref().is_ok_and(|forest| forest.resumes);
         match settings.method {
@@ -74,16 +92,15 @@ impl Steps {
         Ok(false)
     }
 
-    /// With `saved_in`, the largest run is the one that is saved, in that work folder if there is one.
-    fn by_forest(terms: &[Term], limit: MemoryLimit, saved_in: Option<Option<&Path>>) -> Result<Self> {
+    /// Only the largest run of the forest recurrence is saved.
+    fn by_forest(terms: &[Term], limit: MemoryLimit, saving: Saving) -> Result<Self> {
         let problems = Evaluation::forest_problems(terms).ok_or_else(|| {
             Error::Invalid("the forest recurrence cannot tally closed meanders by a statistic".into())
         })?;
         let mut all = Self::none(Method::Forest);
         // The largest is estimated first, so that a refusal names it.
         for (nth, &problem) in problems.iter().rev().enumerate() {
-            let is_saved = nth == 0 && saved_in.is_some();
-            let folder = saved_in.flatten().filter(|_| is_saved);
+            let (is_saved, folder) = saving.of_run(nth == 0);
             all.push(StepWork::Forest(problem), recurrence::estimate(problem, limit, folder.is_some())?, is_saved);
             all.resumes |= folder.is_some_and(|folder| recurrence::is_saved(problem, folder));
         }
@@ -91,8 +108,8 @@ impl Steps {
         Ok(all)
     }
 
-    /// The arguments are those of `by_forest`. Small orders come first, so that each term is reported as soon as it can be.
-    fn by_transfer(terms: &[Term], limit: MemoryLimit, saved_in: Option<Option<&Path>>) -> Result<Self> {
+    /// Small orders come first, so that each term is reported as soon as it can be.
+    fn by_transfer(terms: &[Term], limit: MemoryLimit, saving: Saving) -> Result<Self> {
         let mut terms = terms.to_vec();
         terms.sort_unstable();
         let mut problems: Vec<_> = terms.into_iter().filter_map(Term::by_transfer).collect();
@@ -100,8 +117,8 @@ impl Steps {
         let mut all = Self::none(Method::Transfer);
         for (nth, &problem) in problems.iter().rev().enumerate() {
             let mut estimate = problem.estimate(limit)?;
-            let is_saved = saved_in.is_some() && (nth == 0 || estimate.core_seconds > WORTH_SAVING_SECONDS);
-            if let Some(folder) = saved_in.flatten().filter(|_| is_saved)
+            let (is_saved, folder) = saving.of_run(nth == 0 || estimate.core_seconds > WORTH_SAVING_SECONDS);
+            if let Some(folder) = folder
                 && let Some(share_left) = range_tally::share_left(folder, &problem.description())?
             {
                 estimate.core_seconds *= share_left;
@@ -116,10 +133,11 @@ impl Steps {
     /// Counts `meanders` by the transfer matrix, and the other terms by the forest recurrence. The method that takes
     /// longer runs last, and has the work folder.
     fn by_both(meanders: &[Term], others: &[Term], limit: MemoryLimit, folder: Option<&Path>) -> Result<Self> {
-        let (transfer, forest) = (Self::by_transfer(meanders, limit, None)?, Self::by_forest(others, limit, None)?);
+        let (transfer, forest) =
+            (Self::by_transfer(meanders, limit, Saving::Never)?, Self::by_forest(others, limit, Saving::Never)?);
         let (mut first, last) = match transfer.estimate.core_seconds < forest.estimate.core_seconds {
-            true => (transfer, Self::by_forest(others, limit, Some(folder))?),
-            false => (forest, Self::by_transfer(meanders, limit, Some(folder))?),
+            true => (transfer, Self::by_forest(others, limit, Saving::In(folder))?),
+            false => (forest, Self::by_transfer(meanders, limit, Saving::In(folder))?),
         };
         first.steps.extend(last.steps);
         Ok(Self { steps: first.steps, estimate: first.estimate.then(last.estimate), resumes: last.resumes })
