@@ -24,6 +24,7 @@ fn every_source_gives_the_ranks_that_rank_prints() {
         ("sample semi-meanders 30 --count 700 --seed 1", "rank", "semi-meanders"),
         ("sample foldings 12 --count 50 --seed 1 --method chain", "rank", "foldings"),
         ("cat a.fold --from 10 --where first<last", "rank", "meanders"),
+        ("cat a.fold --from 10", "rank", "meanders"),
         ("cat a.npy", "rank:foldings", "foldings"),
         ("cat a.txt --closed", "rank", "closed-meanders"),
     ] {
@@ -40,6 +41,8 @@ fn every_source_gives_the_ranks_that_rank_prints() {
     // Consecutive piles need no table of ranks, so the order may be too large for one.
     scratch.ok("generate foldings 64 --from 1e9 --limit 2 --with rank -o a.csv");
     assert_eq!(column(&String::from_utf8(scratch.read("a.csv")).unwrap(), 1), "1000000000\n1000000001\n");
+    scratch.ok("generate foldings 64 --from 1e9 --limit 2 -o far.fold");
+    assert_eq!(column(&scratch.ok("cat far.fold --from 1 --with rank"), 1), "1000000001\n");
 
     scratch.refused("cat a.npy --with rank", "as in rank:foldings");
     scratch.refused("list open-meanders 5 --with rank", "choose rank:meanders");

@@ -126,6 +126,13 @@ impl Source for Scan<'_> {
         self.file.header.map_or(Ok(()), |header| header.family.require_gray("moves"))
     }
 
+    fn first_rank(&self) -> Option<u128> {
+        let header = self.file.header.filter(|header| !header.family.is_filtered())?;
+        let is_of_that_kind = self.file.kind_knowledge == KindKnowledge::Known(header.family.kind);
+        header.first_rank.checked_add(self.range.end.into()).filter(|_| is_of_that_kind)?;
+        Some(header.first_rank + u128::from(self.range.start))
+    }
+
     fn run<C: Consumer>(self, consumer: &C, sink: &mut C::Sink, options: &Options) -> Result<()> {
         let Self { file, range, running } = self;
         let backend = options.kernel.backend()?;

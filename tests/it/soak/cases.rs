@@ -98,7 +98,15 @@ fn check_dataset(scratch: &Scratch, name: &str, listing: Listing, draw: &mut Dra
     assert!(output_of(scratch, &command) == reference(listing, style), "{command}, of {listing}");
     // An array or a text does not say what it lists, and a few piles from the middle may fit a listing of any kind.
     if !name.ends_with(".npy") && !name.ends_with(".txt") || listing.n() <= MAX_RANKED_ORDER {
-        scratch.ok(&format!("verify {name} --deep {}", draw.machine().arguments()));
+        let verify = format!("verify {name} --deep");
+        let verdict = scratch.ok(&format!("{verify} {}", draw.machine().arguments()));
+        let shards = draw.amount(if listing.n() <= 28 { 16 } else { 3 });
+        let shard = |index| {
+            format!("{verify} --work-dir {name}.checks --shard {index}/{shards} {}", draw.machine().arguments())
+        };
+        run_together(scratch, (0..shards).map(shard).collect(), draw);
+        let combined = scratch.ok(&format!("{verify} --work-dir {name}.checks"));
+        assert!(combined.starts_with(verdict.trim_end()), "{listing} in {shards} shards: {combined}");
     }
 }
 
