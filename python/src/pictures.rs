@@ -41,8 +41,21 @@ impl Picture {
         Ok(Self::in_rows(stampfold::Picture::of_systems(&systems).map_err(exception)?, columns))
     }
 
-    fn styled(&self, river: bool, dots: bool, bare: bool, mono: bool) -> Self {
-        Self(self.0.clone().river(river).dots(dots).bare(bare).mono(mono))
+    fn styled(&self, river: bool, dots: bool, bare: bool, mono: bool, source: bool, shading: bool) -> PyResult<Self> {
+        let picture = self.0.clone().river(river).dots(dots).bare(bare).mono(mono).shading(shading);
+        picture.source(source).map(Self).map_err(exception)
+    }
+
+    fn caption(&self, py: Python, fields: &str) -> PyResult<Self> {
+        py.detach(|| self.0.clone().caption(fields)).map(Self).map_err(exception)
+    }
+
+    fn caption_texts(&self, texts: Vec<String>) -> PyResult<Self> {
+        self.0.clone().caption_texts(&texts).map(Self).map_err(exception)
+    }
+
+    fn printed_width(&self, length: &str) -> PyResult<Self> {
+        self.0.clone().printed_width(length).map(Self).map_err(exception)
     }
 
     fn svg(&self, py: Python) -> PyResult<String> {

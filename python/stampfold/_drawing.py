@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 from typing import Any, SupportsIndex, TypeAlias
 
@@ -23,16 +23,26 @@ class Picture:
     """
 
     def __init__(
-        self, piles: Drawn | str, columns: int | None, closed: bool, style: tuple[bool, bool, bool, bool]
+        self,
+        piles: Drawn | str,
+        columns: int | None,
+        closed: bool,
+        style: tuple[bool, bool, bool, bool],
+        source: bool = False,
+        shading: bool = True,
+        caption: str | list[str] | None = None,
     ) -> None:
-        self._arguments = piles, columns, closed, style
+        self._arguments = piles, columns, closed, style, source, shading, caption
         if isinstance(piles, Listing):
             picture = _native.Picture.of_listing(piles._engine(runner()), columns, runner(1))
         elif isinstance(piles, str):
             picture = _native.Picture.of_arches(piles, columns)
         else:
             picture = _native.Picture.of_piles(piles, closed, columns)
-        self._picture = picture.styled(*style)
+        picture = picture.styled(*style, source, shading)
+        if caption is not None:
+            picture = picture.caption(caption) if isinstance(caption, str) else picture.caption_texts(caption)
+        self._picture = picture
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._arguments
@@ -44,7 +54,7 @@ class Picture:
         return str(self)
 
     def save(
-        self, path: Path, *, width: SupportsIndex | None = None, force: bool = False, progress: Progress = False
+        self, path: Path, *, width: SupportsIndex | str | None = None, force: bool = False, progress: Progress = False
     ) -> None:
         """Write the picture to a file.
 
@@ -52,18 +62,23 @@ class Picture:
         ----------
         path : path-like
             The file. Its extension chooses the format: .svg, .pdf, .png, .tex (TikZ) or .html.
-        width : int, optional
-            The width of a PNG, in pixels. The default is twice the width of the SVG.
+        width : str or int, optional
+            The width on paper, such as ``"12cm"``, in mm, cm, in, pt or bp. An integer is the width of a PNG in pixels.
+            By default a PNG has twice the pixels of the SVG in each row, and TikZ fits the text of a LaTeX article.
         force : bool, default False
             Replace the file if it exists.
         progress : bool or callable, default False
             Report progress while a PNG or a PDF is drawn, as for `stampfold.count`.
         """
-        if width is not None and not os.fspath(path).lower().endswith(".png"):
-            raise ValueError("width is for a .png file")
-        pixels = None if width is None else whole("width", width, 1, 2**32 - 1)
+        picture, pixels = self._picture, None
+        if isinstance(width, str):
+            picture = picture.printed_width(width)
+        elif width is not None:
+            if not os.fspath(path).lower().endswith(".png"):
+                raise ValueError('a width in pixels is for a .png file; for other formats, give a length like "12cm"')
+            pixels = whole("width", width, 1, 2**32 - 1)
         with running(1, progress) as watched:
-            self._picture.save(path, pixels, force, watched)
+            picture.save(path, pixels, force, watched)
 
 
 class Page:
@@ -118,6 +133,17 @@ def drawn(piles: PileLike | Iterable[PileLike], most: int, keywords: Sequence[st
     return [any_stamps_of(pile, keywords) for pile in items]
 
 
+def texts_of(captions: Iterable[str]) -> list[str]:
+    """Read one caption for each pile. At most one too many is read, so an endless iterator is refused."""
+    if not isinstance(captions, Iterable) or isinstance(captions, Mapping | Set):
+        raise TypeError(f"caption must be a string of names or a list of strings, not {type(captions).__name__}")
+    texts = list(islice(captions, _native.Picture.MAX_PILES + 1))
+    for text in texts:
+        if not isinstance(text, str):
+            raise TypeError(f"each caption must be a string, not {type(text).__name__}")
+    return texts
+
+
 def is_known_closed(piles: object) -> bool:
     return isinstance(piles, Piles) and piles._known_kind() == "closed-meanders"
 
@@ -157,6 +183,9 @@ def draw(
     dots: bool = False,
     bare: bool = False,
     mono: bool = False,
+    source: bool = False,
+    shading: bool = True,
+    caption: str | Iterable[str] | None = None,
 ) -> Picture:
     """Draw piles as arch diagrams.
 
@@ -168,7 +197,7 @@ def draw(
     piles : pile or iterable of piles
         One pile or up to 2,000, such as a `Listing` or an array with one pile in each row.
     columns : int, optional
-        The number of piles in each row. The default fills about the width of a page.
+        The number of piles in each row. The default suits the width of the picture.
     closed : bool, default False
         Treat the piles as closed meanders, which have an extra arch from stamp n back to stamp 1. A listing of closed
         meanders is recognised without this.
@@ -180,9 +209,16 @@ def draw(
     dots : bool, default False
         Plot each pile as a permutation, with one dot for each stamp.
     bare : bool, default False
-        Leave out captions and numbers.
+        Leave out the numbers, and the captions unless `caption` is given.
     mono : bool, default False
         Use only black and white.
+    source : bool, default False
+        Draw each pile, which must be a semi-meander, as a closed loop that winds round the source of a river.
+    shading : bool, default True
+        Mark the stamps that moved since the previous pile of a listing.
+    caption : str or list of str, optional
+        What stands under each pile. One string is ``"none"``, or names separated by commas: ``rank``, ``pile``,
+        ``move`` and any statistics. A list gives each pile its own text, which is shown literally in every format.
 
     Returns
     -------
@@ -195,11 +231,16 @@ def draw(
     >>> str(picture).count("<title>")
     8
     >>> sf.draw((1, 4, 2, 3)).save("crossing.svg")
+    >>> sf.draw(sf.Listing("semi-meanders", 4), source=True, caption="pile,winding").save("loops.pdf", width="12cm")
+    >>> sf.draw(["2134", "2143"], caption=["(a)", "(b)"]).save("pair.tex")
     """
     row = None if columns is None else whole("columns", columns, 1, _native.Picture.MAX_PILES)
     if river and dots:
         raise ValueError("choose one view: river or dots")
+    if source and dots:
+        raise ValueError("choose one view: source or dots")
     if arches and dots:
         raise ValueError("dots plots a permutation, and a system is not one")
     chosen = text_of_arches(piles) if arches else drawn(piles, _native.Picture.MAX_PILES, ["arches"])
-    return Picture(chosen, row, closed or is_known_closed(piles), (river, dots, bare, mono))
+    captions = caption if caption is None or isinstance(caption, str) else texts_of(caption)
+    return Picture(chosen, row, closed or is_known_closed(piles), (river, dots, bare, mono), source, shading, captions)

@@ -5,6 +5,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 import stampfold as sf
@@ -22,6 +23,49 @@ def test_a_png_has_its_width():
     assert int.from_bytes(Path("a.png").read_bytes()[16:20], "big") == 333
     with pytest.raises(ValueError, match="for a .png"):
         sf.draw("2143").save("a.pdf", width=333)
+
+
+@pytest.mark.parametrize("name", ["a.svg", "a.pdf", "a.png", "a.tex"])
+def test_a_figure_is_that_of_the_command(name, command):
+    for keywords, flags in [({"source": True}, "--source"), ({"shading": False}, "--no-shading")]:
+        picture = sf.draw(sf.Listing("semi-meanders", 3), caption="rank,winding", **keywords)
+        pickle.loads(pickle.dumps(picture)).save(name, width="3cm", force=True)
+        command(f"draw semi-meanders 3 {flags} --caption rank,winding --width 3cm -o other-{name} --force")
+        assert Path(name).read_bytes() == Path(f"other-{name}").read_bytes()
+
+
+def test_captions_stay_text():
+    texts = ["</text><a b='&amp;'> ]]>", r"\input{x} 5% $a_b^c$ #~", " é  α--≤", "rank"]
+    picture = sf.draw(["1"] * 5, bare=True, caption=[*texts, "two\nlines"])
+    shown = ElementTree.fromstring(str(picture)).iter("{http://www.w3.org/2000/svg}text")
+    assert [text.text for text in shown] == [*texts, "two", "lines"]
+    picture.save("a.tex")
+    tex = Path("a.tex").read_text(encoding="utf-8")
+    assert r"{\textbackslash{}input\{x\} 5\% \$a\_b\textasciicircum{}c\$ \#\textasciitilde{}};" in tex
+    assert r"é \kern0pt{} $\alpha$-\kern0pt{}-$\leq$};" in tex
+    for name in ["a.png", "a.pdf"]:
+        picture.save(name)
+        with pytest.raises(ValueError, match="has no '折'"):
+            sf.draw("1", caption=["折"]).save(f"lacking-{name}")
+    assert not list(Path().glob("*lacking*"))
+
+
+@pytest.mark.parametrize(
+    ("keywords", "error", "cause"),
+    [
+        ({"caption": ["a", "b"]}, ValueError, "1 expected, 2 given"),
+        ({"caption": ["a\0"]}, ValueError, "control character"),
+        ({"caption": ["a" * 1001]}, ValueError, "at most 1000"),
+        ({"caption": [1]}, TypeError, "must be a string"),
+        ({"caption": {"a"}}, TypeError, "list of strings"),
+        ({"caption": "my pile"}, ValueError, "a caption is none, or a list"),
+        ({"source": True}, ValueError, "not a semi-meander"),
+        ({"source": True, "dots": True}, ValueError, "one view"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_is_refused(keywords, error, cause):
+    with pytest.raises(error, match=cause):
+        sf.draw("2143", **keywords)
 
 
 def test_saving_reports_progress_and_can_be_interrupted():

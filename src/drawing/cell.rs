@@ -11,10 +11,13 @@ pub(super) struct Cell {
     pub is_closed: bool,
     /// The step that made this pile from the one before.
     pub step: Option<Step>,
+    /// One or more lines.
     pub caption: String,
     pub title: String,
     /// For a system: the stamps of each loop. `pile` then only numbers its crossings.
     pub loops: Vec<Range<usize>>,
+    /// For a loop round a source: the number of places that lie beyond the source, on its left.
+    pub winding: usize,
 }
 
 /// What a step did to a stamp.
@@ -26,7 +29,16 @@ pub(super) enum Change {
 
 impl Cell {
     pub fn new(pile: LargePile, is_closed: bool, step: Option<Step>, caption: String) -> Self {
-        Self { places: pile.inverse(), title: pile.excerpt(), pile, is_closed, step, caption, loops: Vec::new() }
+        Self {
+            places: pile.inverse(),
+            title: pile.excerpt(),
+            pile,
+            is_closed,
+            step,
+            caption,
+            loops: Vec::new(),
+            winding: 0,
+        }
     }
 
     pub fn of_system(system: &System) -> Self {
@@ -42,6 +54,34 @@ impl Cell {
             title: system.excerpt(),
             ..Self::new(pile, true, None, caption)
         }
+    }
+
+    /// Returns a semi-meander's loop, as a closed meander that crosses the river and its continuation beyond the
+    /// source. The last n + 1 places are on the river, and the loop visits them in the sequence of the pile's ring.
+    pub fn round_a_source(&self) -> Self {
+        let mut ring = [&self.pile[..], &[self.pile.len() as u32 + 1]].concat();
+        // Every curve is drawn downwards at its first crossing, so this makes the loop go down at all odd points.
+        ring.rotate_left(self.place_of(1));
+        let pairs = ring.iter().zip(ring.iter().cycle().skip(1));
+        // Between two points of equal parity, the loop passes round the source. Such passes nest, so the sum of a
+        // pass's ends tells how far out it lies.
+        let pass = |(from, to): (&u32, &u32)| (from % 2 == to % 2).then_some(from + to);
+        let mut passes: Vec<u32> = pairs.clone().filter_map(pass).collect();
+        passes.sort_unstable();
+        let winding = passes.len() as u32;
+        let beyond = |sum: u32| winding - passes.partition_point(|&other| other < sum) as u32;
+        let places = pairs.flat_map(|pair| [Some(winding + pair.0), pass(pair).map(beyond)]).flatten();
+        let pile = LargePile::trusted(places.collect()).inverse();
+        Self { title: self.title.clone(), winding: passes.len(), ..Self::new(pile, true, None, self.caption.clone()) }
+    }
+
+    /// Returns the moves of the step, as a caption shows them.
+    pub fn moves(&self) -> Option<String> {
+        let describe = |step: &BlockMove| match *step {
+            BlockMove::Rotate(Move { i, j, k }) => format!("rotate({i}, {j}, {k})"),
+            BlockMove::Reverse { i, j } => format!("reverse({i}, {j})"),
+        };
+        self.step.map(|step| step.moves().iter().map(describe).collect::<Vec<_>>().join(", "))
     }
 
     pub fn is_a_system(&self) -> bool {

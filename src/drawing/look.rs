@@ -20,6 +20,7 @@ pub(super) const MOVED: Colour = Colour::of(0xffd98a);
 pub(super) const REVERSED: Colour = Colour::of(0xb6dcff);
 pub(super) const CROSSING: Colour = Colour::of(0xd1242f);
 pub(super) const WATER: Colour = Colour::of(0xbfe0fb);
+pub(super) const STREAM: Colour = Colour::of(0x2b7bd6);
 const BLACK: Colour = Colour::of(0);
 
 /// The colour gradient of a large pile, from stamp 1 to stamp n. It avoids the red that marks crossings.
@@ -44,6 +45,7 @@ pub(super) enum View {
     Arches,
     River,
     Dots,
+    Source,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,6 +53,9 @@ pub(super) struct Look {
     pub view: View,
     pub is_bare: bool,
     pub is_mono: bool,
+    pub is_unshaded: bool,
+    /// Whether the user chose the captions. Even a bare picture shows those.
+    pub has_chosen_captions: bool,
     /// The number of stamps in the picture's largest pile.
     pub order: usize,
 }
@@ -80,7 +85,7 @@ impl Look {
     pub fn line_width(self) -> f64 {
         match self.view {
             _ if self.is_large() => (0.6 * self.pitch().sqrt()).clamp(0.1, 1.6),
-            View::River => 2.4,
+            View::River | View::Source => 2.4,
             View::Arches | View::Dots => 1.6,
         }
     }

@@ -5,6 +5,7 @@
 //!                                  `--> outlines --> pdf, png
 //! ```
 
+mod caption;
 mod cell;
 mod layout;
 mod look;
@@ -12,6 +13,7 @@ mod memory;
 #[cfg(feature = "pdf-png")]
 mod outlines;
 mod page;
+mod paper;
 #[cfg(feature = "pdf-png")]
 mod pdf;
 #[cfg(feature = "pdf-png")]
@@ -28,11 +30,13 @@ pub use saving::PictureFormat;
 use crate::base::error::{Error, Result};
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{BlockMove, Kind, LargePile, MAX_LARGE_ORDER, Move, Pile, Step, System};
+use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, Pile, Step, System};
+use caption::Field;
 use cell::Cell;
 use layout::Grid;
 use look::{Look, View};
 use scene::Scene;
+use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
@@ -53,6 +57,8 @@ pub struct Picture {
     columns: Option<usize>,
     look: Look,
     png_width: Option<u32>,
+    /// In points. At most one of the two widths is set.
+    printed_width: Option<f64>,
     /// The rank of the first pile, if the piles are a range of a Gray listing.
     first_rank: Option<u128>,
 }
@@ -121,13 +127,9 @@ impl Picture {
         {
             let pile = pile?;
             let step = before.replace(pile).filter(|_| has_steps).and_then(|before| Step::between(&before, &pile));
-            let describe = |step: &BlockMove| match *step {
-                BlockMove::Rotate(Move { i, j, k }) => format!("rotate({i}, {j}, {k})"),
-                BlockMove::Reverse { i, j } => format!("reverse({i}, {j})"),
-            };
-            let moves = step.map(|step| step.moves().iter().map(describe).collect::<Vec<_>>().join(", "));
-            let caption = moves.map_or(place.to_string(), |moves| format!("{place}: {moves}"));
-            cells.push(Cell::new(pile.into(), listing.kind().is_closed(), step, caption));
+            let mut cell = Cell::new(pile.into(), listing.kind().is_closed(), step, String::new());
+            cell.caption = cell.moves().map_or(place.to_string(), |moves| format!("{place}: {moves}"));
+            cells.push(cell);
         }
         Ok(Self { first_rank: has_steps.then_some(listing.first_rank), ..Self::of(cells)? })
     }
@@ -142,6 +144,7 @@ impl Picture {
                     columns: None,
                     look: Look { order, ..Look::default() },
                     png_width: None,
+                    printed_width: None,
                     first_rank: None,
                 })
             }
@@ -153,7 +156,7 @@ impl Picture {
         }
     }
 
-    /// Puts this many piles in a row. By default a row is about as wide as a page.
+    /// Puts this many piles in a row. By default a row is about as wide as a page, or suits the printed width.
     #[must_use]
     pub fn columns(self, columns: usize) -> Self {
         Self { columns: Some(columns), ..self }
@@ -172,6 +175,21 @@ impl Picture {
         self.with_view(View::Dots, has_dots)
     }
 
+    /// If `true`, draws each semi-meander of n stamps as a closed loop, which crosses a river n + 1 times and winds
+    /// round its source. Moved blocks are not shaded in this view. Fails if any pile is not a semi-meander.
+    pub fn source(self, has_source: bool) -> Result<Self> {
+        for cell in self.cells.iter().filter(|_| has_source) {
+            let only = "only a semi-meander is a loop round a source";
+            if cell.is_closed {
+                return Err(Error::Invalid(format!("{only}; the river of a closed meander or a system has none")));
+            }
+            if let Some(fault) = cell.pile.fault(Kind::SemiMeanders) {
+                return Err(Error::BadPile(format!("{only}, and {} is {fault}", cell.title)));
+            }
+        }
+        Ok(self.with_view(View::Source, has_source))
+    }
+
     fn with_view(mut self, view: View, is_wanted: bool) -> Self {
         if is_wanted || self.look.view == view {
             self.look.view = if is_wanted { view } else { View::Arches };
@@ -179,7 +197,53 @@ impl Picture {
         self
     }
 
-    /// If `true`, omits the captions and the stamp numbers.
+    /// If `false`, does not mark the blocks that each step of a listing moved.
+    #[must_use]
+    pub fn shading(mut self, has_shading: bool) -> Self {
+        self.look.is_unshaded = !has_shading;
+        self
+    }
+
+    /// Chooses what stands under each pile: `none`, or a list of `rank`, `pile`, `move` and any
+    /// [statistics](crate::Statistic), separated by commas. Each has a line of its own. Fails if one is not defined for
+    /// these piles; only an unfiltered listing has ranks and moves.
+    ///
+    /// ```
+    /// use stampfold::Picture;
+    ///
+    /// let picture = Picture::of_piles(&["312".parse()?])?.source(true)?.caption("pile,winding")?;
+    /// assert!(picture.printed_width("4cm")?.to_string().contains(">winding = 2<"));
+    /// # Ok::<(), stampfold::Error>(())
+    /// ```
+    pub fn caption(self, fields: &str) -> Result<Self> {
+        let fields = Field::parse_list(fields)?;
+        // Even measuring a large pile takes tens of megabytes.
+        memory::require_for_scene(self.cells.iter().map(|cell| cell.pile.len()))?;
+        let text = |(cell, nth): (&Cell, u128)| {
+            let lines = fields.iter().map(|field| field.line(cell, self.first_rank.map(|first| first + nth)));
+            let text = lines.collect::<Result<Vec<_>>>()?.join("\n");
+            caption::check(&text).map(|()| text)
+        };
+        let texts = self.cells.iter().zip(0..).map(text).collect::<Result<Vec<_>>>()?;
+        self.caption_texts(&texts)
+    }
+
+    /// Puts one text under each pile. It is shown literally in every format, and a newline starts another line. Fails
+    /// unless there is one text for each pile, of up to 1,000 characters and with no other control character.
+    pub fn caption_texts(mut self, texts: &[impl AsRef<str>]) -> Result<Self> {
+        if texts.len() != self.cells.len() {
+            let counts = format!("{} expected, {} given", self.cells.len(), texts.len());
+            return Err(Error::Invalid(format!("each pile needs one caption: {counts}")));
+        }
+        for (cell, text) in self.cells.iter_mut().zip(texts) {
+            caption::check(text.as_ref())?;
+            cell.caption = text.as_ref().into();
+        }
+        self.look.has_chosen_captions = true;
+        Ok(self)
+    }
+
+    /// If `true`, omits the stamp numbers, and the captions unless you [chose them](Self::caption).
     #[must_use]
     pub fn bare(mut self, is_bare: bool) -> Self {
         self.look.is_bare = is_bare;
@@ -196,17 +260,43 @@ impl Picture {
     /// Sets the width of a PNG in pixels. The default is twice the width of the SVG.
     #[must_use]
     pub fn png_width(self, pixels: u32) -> Self {
-        Self { png_width: Some(pixels), ..self }
+        Self { png_width: Some(pixels), printed_width: None, ..self }
+    }
+
+    /// Scales the picture to a width on paper, such as `12cm`, in any format but HTML. The units are `mm`, `cm`, `in`,
+    /// and TeX's `pt` and `bp`. This replaces a [`png_width`](Self::png_width).
+    pub fn printed_width(self, length: &str) -> Result<Self> {
+        Ok(Self { printed_width: Some(paper::parse_width(length)?), png_width: None, ..self })
     }
 
     /// Drops the piles that do not fit on about one screen, and returns the number of piles that are left.
     pub fn keep_one_page(&mut self) -> usize {
-        self.cells.truncate(Grid::of(&self.cells, self.columns, self.look).cells_on_a_page());
+        let on_a_page = self.laid_out().1.cells_on_a_page();
+        self.cells.truncate(on_a_page);
         self.cells.len()
     }
 
-    fn scene(&self) -> Scene {
-        Grid::of(&self.cells, self.columns, self.look).scene(&self.cells)
+    /// Returns the cells as the view draws them, and their grid.
+    fn laid_out(&self) -> (Cow<'_, [Cell]>, Grid) {
+        let (mut cells, mut look) = (Cow::from(&self.cells), self.look);
+        if look.view == View::Source {
+            cells = self.cells.iter().map(Cell::round_a_source).collect();
+            // A small pile keeps its numbers, however many crossings its loop has.
+            if look.is_large() {
+                look.order = cells.iter().map(|cell| cell.pile.len()).fold(0, usize::max);
+            }
+        }
+        let grid = Grid::of(&cells, self.columns, look);
+        (cells, grid)
+    }
+
+    fn scene(&self, format: PictureFormat) -> Scene {
+        let (cells, mut grid) = self.laid_out();
+        let width = self.printed_width.or((format == PictureFormat::Tex).then_some(paper::ARTICLE[0]));
+        if let (Some(width), None) = (width, self.columns) {
+            grid.fit_columns(cells.len(), width, format == PictureFormat::Pdf);
+        }
+        grid.scene(&cells, self.printed_width)
     }
 
     /// Returns the picture as a file in some format. A picture that is too large for the format or for memory is
@@ -220,11 +310,18 @@ impl Picture {
     pub fn to_bytes_with(&self, format: PictureFormat, options: &Options) -> Result<Vec<u8>> {
         options.monitor.check()?;
         if format != PictureFormat::Html || self.cells[0].is_a_system() {
-            memory::require_for_scene(self.cells.iter().map(|cell| cell.pile.len()))?;
+            // A loop round a source has up to two crossings for each stamp, and is held beside its pile.
+            let copies = if self.look.view == View::Source { 3 } else { 1 };
+            memory::require_for_scene(self.cells.iter().map(|cell| copies * cell.pile.len() + cell.caption.len() / 8))?;
+        }
+        let Look { view, is_unshaded, has_chosen_captions, .. } = self.look;
+        let is_a_figure = view == View::Source || is_unshaded || has_chosen_captions || self.printed_width.is_some();
+        if format == PictureFormat::Html && is_a_figure {
+            return Err(Error::Invalid("a page of HTML has no choice of source, shading, caption or width".into()));
         }
         match format {
             PictureFormat::Svg => Ok(self.to_string().into()),
-            PictureFormat::Tex => tikz::text(&self.scene()).map(String::into_bytes),
+            PictureFormat::Tex => tikz::text(&self.scene(format), options.monitor).map(String::into_bytes),
             // Systems have no steps to play.
             PictureFormat::Html if self.cells[0].is_a_system() => {
                 let head = r#"<!doctype html><html lang="en"><meta charset="utf-8"><title>meandric systems</title>"#;
@@ -240,9 +337,9 @@ impl Picture {
                 page.with_first_rank(self.first_rank).river(self.look.view == View::River).to_bytes()
             }
             #[cfg(feature = "pdf-png")]
-            PictureFormat::Pdf => pdf::bytes(&self.scene(), options.monitor),
+            PictureFormat::Pdf => pdf::bytes(self.scene(format), options.monitor),
             #[cfg(feature = "pdf-png")]
-            PictureFormat::Png => png::bytes(&self.scene(), self.png_width, options.monitor),
+            PictureFormat::Png => png::bytes(&self.scene(format), self.png_width, options.monitor),
             #[cfg(not(feature = "pdf-png"))]
             PictureFormat::Pdf | PictureFormat::Png => {
                 let width = self.png_width.map_or(String::new(), |pixels| format!(" of width {pixels}"));
@@ -268,6 +365,6 @@ impl Picture {
 
 impl fmt::Display for Picture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        svg::write(&self.scene(), f)
+        svg::write(&self.scene(PictureFormat::Svg), f)
     }
 }

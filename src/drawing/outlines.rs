@@ -1,32 +1,34 @@
 //! Converts a scene to curves, for PDF and PNG. Letters become outlines of DejaVu Sans, so no font need be installed.
 
 use super::scene::{Colour, Item, Paint, Point, Scene, Segment};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
 use rustc_hash::FxHashMap;
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::pen::PathElement;
 use skrifa::{FontRef, MetadataProvider};
+use std::collections::hash_map::Entry;
 use tiny_skia::{Path, PathBuilder, Rect};
 
 /// A cubic with its handles this far along the tangents is a quarter of an ellipse, to three parts in ten thousand.
 const HANDLE: f32 = 0.552_284_8;
 
-/// A cache of each letter's outline and advance width, in font units (`EM` per font size), with y pointing up.
+/// Each letter's outline and advance width, in font units (`EM` per font size), with y pointing up.
 type Glyphs = FxHashMap<char, (Vec<PathElement>, f32)>;
 const EM: f32 = 2048.0;
 
-/// Calls `paint` with each item as a path, from the bottom layer to the top.
-pub(super) fn for_each(scene: &Scene, monitor: &dyn Monitor, mut paint: impl FnMut(Path, Paint)) -> Result<()> {
-    let mut glyphs = Glyphs::default();
-    let items = scene.groups.iter().flat_map(|group| group.items.iter().map(|item| (group.origin, item)));
+/// Calls `paint` with each item's group number and path, from the bottom layer to the top.
+pub(super) fn for_each(scene: &Scene, monitor: &dyn Monitor, mut paint: impl FnMut(usize, Path, Paint)) -> Result<()> {
+    let glyphs = glyphs_of(scene)?;
+    let groups = scene.groups.iter().enumerate();
+    let items = groups.flat_map(|(nth, group)| group.items.iter().map(move |item| (nth, group.origin, item)));
     monitor.begin("drawing", Some(items.clone().count() as u64), "shapes");
-    for (origin, item) in items {
+    for (nth, origin, item) in items {
         monitor.check()?;
         let mut path = PathBuilder::new();
-        let ink = add(&mut path, item, |point| [0, 1].map(|axis| (origin[axis] + point[axis]) as f32), &mut glyphs);
+        let ink = add(&mut path, item, |point| [0, 1].map(|axis| (origin[axis] + point[axis]) as f32), &glyphs);
         if let Some(path) = path.finish() {
-            paint(path, ink);
+            paint(nth, path, ink);
         }
         monitor.advance(1);
     }
@@ -48,7 +50,7 @@ fn add_quarter(path: &mut PathBuilder, corner: [f32; 2], to: [f32; 2]) {
     path.cubic_to(first[0], first[1], second[0], second[1], to[0], to[1]);
 }
 
-fn add(path: &mut PathBuilder, item: &Item, placed: impl Fn(Point) -> [f32; 2], glyphs: &mut Glyphs) -> Paint {
+fn add(path: &mut PathBuilder, item: &Item, placed: impl Fn(Point) -> [f32; 2], glyphs: &Glyphs) -> Paint {
     match item {
         Item::Path(segments, pen) => {
             for &segment in segments {
@@ -96,7 +98,7 @@ fn add(path: &mut PathBuilder, item: &Item, placed: impl Fn(Point) -> [f32; 2], 
         }
         Item::Label { at, text, size, is_centred, colour } => {
             let size = *size as f32 / EM;
-            let width: f32 = text.chars().map(|letter| glyphs.entry(letter).or_insert_with(|| glyph(letter)).1).sum();
+            let width: f32 = text.chars().map(|letter| glyphs[&letter].1).sum();
             let [mut left, baseline] = placed(*at);
             left -= if *is_centred { size * width / 2.0 } else { 0.0 };
             for (outline, advance) in text.chars().map(|letter| &glyphs[&letter]) {
@@ -117,19 +119,33 @@ fn add(path: &mut PathBuilder, item: &Item, placed: impl Fn(Point) -> [f32; 2], 
     }
 }
 
-fn glyph(letter: char) -> (Vec<PathElement>, f32) {
+fn glyphs_of(scene: &Scene) -> Result<Glyphs> {
+    let mut glyphs = Glyphs::default();
+    for item in scene.groups.iter().flat_map(|group| &group.items) {
+        let Item::Label { text, .. } = item else { continue };
+        for letter in text.chars() {
+            if let Entry::Vacant(entry) = glyphs.entry(letter) {
+                let lacking =
+                    || format!("the font of PDF and PNG pictures has no {letter:?}; .svg and .tex can hold it");
+                entry.insert(glyph(letter).ok_or_else(|| Error::Invalid(lacking()))?);
+            }
+        }
+    }
+    Ok(glyphs)
+}
+
+fn glyph(letter: char) -> Option<(Vec<PathElement>, f32)> {
     let font = FontRef::new(dejavu::sans::regular()).expect("the font is built in");
-    let id = font.charmap().map(letter).expect("the font has all of our letters");
+    let id = font.charmap().map(letter)?;
     let mut outline = Vec::new();
-    let drawn = font.outline_glyphs().get(id).and_then(|glyph| glyph.draw(Size::new(EM), &mut outline).ok());
-    let advance = font.glyph_metrics(Size::new(EM), LocationRef::default()).advance_width(id);
-    (outline, drawn.and(advance).expect("each glyph has an outline and a width"))
+    font.outline_glyphs().get(id)?.draw(Size::new(EM), &mut outline).ok()?;
+    Some((outline, font.glyph_metrics(Size::new(EM), LocationRef::default()).advance_width(id)?))
 }
 
 /// Returns the bounding box of everything that is painted.
 pub(super) fn bounds(scene: &Scene, monitor: &dyn Monitor) -> Result<Rect> {
     let mut edges = [f32::MAX, f32::MAX, f32::MIN, f32::MIN];
-    for_each(scene, &monitor.only_stopping(), |path, paint| {
+    for_each(scene, &monitor.only_stopping(), |_, path, paint| {
         let inner = path.bounds();
         let pad = if let Paint::Outline(pen) = paint { pen.width as f32 / 2.0 } else { 0.0 };
         edges[0] = edges[0].min(inner.left() - pad);

@@ -1,6 +1,7 @@
 //! A scene as pixels.
 
-use super::scene::{Colour, MAX_POINTS, POINTS_A_PIXEL, Paint, Scene};
+use super::paper::{self, MAX_POINTS, POINTS_A_PIXEL};
+use super::scene::{Colour, Paint, Scene};
 use super::{memory, outlines};
 use crate::base::error::{Error, Result};
 use crate::base::monitor::Monitor;
@@ -13,7 +14,15 @@ const MAX_PIXELS: f64 = 1e8;
 /// Renders a PNG. The default width is twice the SVG's, or less if that would exceed `MAX_PIXELS`.
 pub(super) fn bytes(scene: &Scene, width: Option<u32>, monitor: &dyn Monitor) -> Result<Vec<u8>> {
     let finest = (MAX_PIXELS / (scene.size[0] * scene.size[1])).sqrt();
-    let width = width.unwrap_or((finest.min(2.0) * scene.size[0]) as u32);
+    paper::check_height(scene.size, scene.printed_width)?;
+    // pdflatex rounds a resolution to whole dots an inch, so that is chosen first, and the pixels follow from it.
+    let printed = scene.printed_width.map(|points| {
+        let inches = points / 72.0;
+        let at_scale = |scale: f64| scale * scene.size[0] / inches;
+        let dots_an_inch = at_scale(2.0).clamp(300.0, 2400.0).min(at_scale(finest)).floor();
+        ((inches * dots_an_inch) as u32, dots_an_inch)
+    });
+    let width = printed.map(|(pixels, _)| pixels).or(width).unwrap_or((finest.min(2.0) * scene.size[0]) as u32);
     let scale = f64::from(width) / scene.size[0];
     if width == 0 || scale > finest {
         let widest = (finest * scene.size[0]) as u32;
@@ -29,7 +38,7 @@ pub(super) fn bytes(scene: &Scene, width: Option<u32>, monitor: &dyn Monitor) ->
     pixmap.fill(Color::WHITE);
 
     let scaling = Transform::from_scale(scale as f32, scale as f32);
-    outlines::for_each(scene, monitor, |path, paint| {
+    outlines::for_each(scene, monitor, |_, path, paint| {
         let Colour([red, green, blue]) = outlines::colour_of(paint);
         let mut ink = tiny_skia::Paint::default();
         ink.set_color_rgba8(red, green, blue, u8::MAX);
@@ -49,9 +58,10 @@ pub(super) fn bytes(scene: &Scene, width: Option<u32>, monitor: &dyn Monitor) ->
         }
     })?;
 
-    // The resolution gives the picture the same size on paper as its PDF. pdflatex rounds it to whole dots an inch.
+    // By default, the resolution gives the picture the same size on paper as its PDF.
     let dots_a_point = (scale / POINTS_A_PIXEL).max(f64::from(width.max(height)) / MAX_POINTS);
-    encode(&buffer.as_ref()[..4 * pixels], [width, height], (72.0 * dots_a_point).ceil(), monitor)
+    let dots_an_inch = printed.map_or((72.0 * dots_a_point).ceil(), |(_, dots_an_inch)| dots_an_inch);
+    encode(&buffer.as_ref()[..4 * pixels], [width, height], dots_an_inch, monitor)
 }
 
 /// Encodes one row at a time, so that the pixels are never copied whole. All are opaque, so their alpha is left out.

@@ -11,11 +11,12 @@ named_enum! {
     PictureFormat ("format of a picture") {
         /// Vector graphics, for browsers and notebooks.
         Svg = "svg",
-        /// Vector graphics, cropped to the picture, with letters as outlines. Requires the feature `pdf-png`.
+        /// Vector graphics, cropped to the picture, with letters as outlines. A long one has pages. Requires
+        /// the feature `pdf-png`.
         Pdf = "pdf",
         /// A raster image. Requires the feature `pdf-png`.
         Png = "png",
-        /// A `tikzpicture`, in the font of the document that inputs it.
+        /// A `tikzpicture`, in the font of the document that inputs it. By default it fits the text of an article.
         Tex = "tex",
         /// An interactive [`Page`](crate::Page).
         Html = "html",

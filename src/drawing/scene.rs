@@ -4,13 +4,6 @@
 
 use std::fmt;
 
-/// A pixel is three quarters of a point, as in CSS.
-pub(super) const POINTS_A_PIXEL: f64 = 0.75;
-
-/// The longest side of a picture on paper. Many PDF viewers take no longer page, and TeX's lengths end at 16,383
-/// points.
-pub(super) const MAX_POINTS: f64 = 14_400.0;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Colour(pub [u8; 3]);
 
@@ -79,7 +72,7 @@ pub(super) enum Item {
         radius: f64,
         colour: Colour,
     },
-    /// Text on a baseline through `at`. Labels never contain user input, or any character that needs escaping.
+    /// Text on a baseline through `at`. A caption may be the user's own text, which each writer must escape.
     Label {
         at: Point,
         text: String,
@@ -134,7 +127,15 @@ pub(super) struct Scene {
     pub size: [f64; 2],
     /// The number of decimals needed to distinguish the scene's closest points.
     pub decimals: u8,
+    /// The cells of the grid, row by row.
     pub groups: Vec<Group>,
+    /// The grid, which a PDF needs to break between rows.
+    #[cfg(feature = "pdf-png")]
+    pub columns: usize,
+    #[cfg(feature = "pdf-png")]
+    pub row_height: f64,
+    /// The width on paper in points, if the user chose one.
+    pub printed_width: Option<f64>,
 }
 
 impl Scene {

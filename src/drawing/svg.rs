@@ -1,13 +1,18 @@
 //! A scene as SVG.
 
+use super::paper::MILLIMETRE;
 use super::scene::{Group, Item, Paint, Pen, Point, Scene, Segment};
 use std::fmt::{self, Write};
 
 pub(super) fn write(scene: &Scene, out: &mut dyn Write) -> fmt::Result {
     let [width, height] = scene.size;
+    let [shown_width, shown_height] = scene.size.map(|pixels| match scene.printed_width {
+        Some(points) => format!("{}mm", (1e3 * points / MILLIMETRE * pixels / width).round() / 1e3),
+        None => pixels.to_string(),
+    });
     writeln!(
         out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11" text-anchor="middle">"#
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{shown_width}" height="{shown_height}" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11" text-anchor="middle">"#
     )?;
     writeln!(out, r#"<rect width="{width}" height="{height}" fill="white"/>"#)?;
     for Group { origin, title, items } in &scene.groups {
@@ -81,7 +86,9 @@ fn write_item(scene: &Scene, item: &Item, out: &mut dyn Write) -> fmt::Result {
             let [x, y] = rounded(*at);
             let size = if *size == 11.0 { String::new() } else { format!(r#" font-size="{size}""#) };
             let anchor = if *is_centred { "" } else { r#" text-anchor="start""# };
-            writeln!(out, r#"<text x="{x}" y="{y}"{size}{anchor} fill="{colour}">{text}</text>"#)
+            let spaces = if text.split(' ').any(str::is_empty) { r#" xml:space="preserve""# } else { "" };
+            let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+            writeln!(out, r#"<text x="{x}" y="{y}"{size}{anchor}{spaces} fill="{colour}">{text}</text>"#)
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Converts one pile to the items of a scene, in each view. The origin is the top of the leftmost stamp.
 
 use super::cell::Cell;
-use super::look::{CROSSING, FAINT, INK, LOOP_COLOURS, Look, View, WATER, shade_of_loop};
+use super::look::{CROSSING, FAINT, INK, LOOP_COLOURS, Look, STREAM, View, WATER, shade_of_loop};
 use super::scene::{Colour, Item, Paint, Pen, Point, Segment};
 
 /// The distance from the river's banks to the ends of the arches, which keeps a small pile's shortest arches dry.
@@ -40,6 +40,7 @@ pub(super) fn items(cell: &Cell, look: Look, reach: f64) -> Vec<Item> {
         View::Arches => painter.arches(),
         View::River => painter.river(reach),
         View::Dots => painter.dots(),
+        View::Source => painter.source(),
     }
     let most =
         |item: &Item| if matches!(item, Item::Path(_, pen) if pen.is_dashed) { DASHED_PARTS } else { ITEM_PARTS };
@@ -82,7 +83,7 @@ impl Painter<'_> {
 
     fn shade_changes(&mut self, top: f64, height: f64) {
         let pitch = self.look.pitch();
-        for (places, change) in self.cell.changes() {
+        for (places, change) in self.cell.changes().into_iter().filter(|_| !self.look.is_unshaded) {
             let corner = [(places.start as f64 - 0.5) * pitch + 1.0, top];
             let size = [places.len() as f64 * pitch - 2.0, height];
             self.items.push(Item::Box { corner, size, radius: 4.0, paint: self.look.paint_of(change) });
@@ -90,10 +91,12 @@ impl Painter<'_> {
     }
 
     fn numbers(&mut self, [right, baseline]: Point, size: f64, colour: Colour) {
-        for stamp in (1..=self.n()).filter(|_| self.look.has_numbers()) {
-            let at = [self.cell.place_of(stamp) as f64 * self.look.pitch() + right, baseline];
+        for stamp in (1..=self.n() - self.cell.winding).filter(|_| self.look.has_numbers()) {
+            // A river with a source is the unfolded strip, so its numbers are in order.
+            let is_unfolded = self.look.view == View::Source;
+            let place = if is_unfolded { self.cell.winding + stamp - 1 } else { self.cell.place_of(stamp) };
             self.items.push(Item::Label {
-                at,
+                at: [place as f64 * self.look.pitch() + right, baseline],
                 text: stamp.to_string(),
                 size,
                 is_centred: right == 0.0,
@@ -217,6 +220,21 @@ impl Painter<'_> {
             [ends.first_is_visible, ends.last_is_visible].map(overhang)
         });
         self.numbers([3.0, height / 2.0 + 3.0], 9.0, FAINT);
+    }
+
+    /// Draws a loop round the source of a river. The river's continuation is dashed, if the loop crosses it.
+    fn source(&mut self) {
+        let y = self.look.stamp_height() / 2.0;
+        let source = [(self.cell.winding as f64 - 0.5) * self.look.pitch(), y];
+        let line = |x: f64, pen| Item::Path(vec![Segment::Move(source), Segment::Line([x, y])], pen);
+        let [left, right] = self.river_ends();
+        let colour = self.look.colour(STREAM);
+        let dashed = Pen { colour: self.look.colour(FAINT), width: 0.8, is_dashed: true };
+        self.items.extend((self.cell.winding > 0).then(|| line(left, dashed)));
+        self.items.push(line(right, Pen::solid(colour, 1.4)));
+        self.strip([0.0; 2]);
+        self.items.push(Item::Dots { centres: vec![source], radius: 3.5, colour });
+        self.numbers([3.0, y - 3.5], 9.0, FAINT);
     }
 
     /// Draws the permutation plot: places rightwards, stamps upwards. Stamps of crossing arches are red, or larger.

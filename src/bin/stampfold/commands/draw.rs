@@ -5,7 +5,7 @@ use crate::number::number;
 use crate::output;
 use crate::runtime::Runtime;
 use crate::signals::{self, Work};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use stampfold::internal::available_memory;
 use stampfold::{Kind, LargePile, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Page, Picture, PictureFormat, System};
 use std::num::NonZero;
@@ -22,7 +22,7 @@ const DEFAULT_LIMIT: u64 = 200;
 #[command(
     override_usage = "stampfold draw [OPTIONS] [FILE]\n       stampfold draw [OPTIONS] --pile <PILE>...\n       stampfold draw [OPTIONS] <KIND> <N>",
     after_help = "In a listing, the stamps that moved since the previous pile are shaded.\n\n\
-        Example:\n  stampfold draw foldings 5 --limit 20 -o listing.svg\n  stampfold draw --pile 6345127 --bare --mono -o pile.pdf\n  stampfold draw meanders 9 -o walk.html"
+        Example:\n  stampfold draw foldings 5 --limit 20 -o listing.svg\n  stampfold draw --pile 6345127 --bare --mono --width 5cm -o pile.pdf\n  stampfold draw semi-meanders 4 --source --caption pile,winding -o loops.tex\n  stampfold draw meanders 9 -o walk.html"
 )]
 pub struct Draw {
     /// A file of piles, a dataset, or the kind of a listing [default: standard input]
@@ -42,7 +42,7 @@ pub struct Draw {
     #[command(flatten)]
     ordering: Ordering,
 
-    /// The number of piles in each row [default: about the width of a page]
+    /// The number of piles in each row [default: to suit the width of the picture]
     #[arg(long, value_name = "C", value_parser = columns)]
     columns: Option<NonZero<usize>>,
 
@@ -54,7 +54,19 @@ pub struct Draw {
     #[arg(long, conflicts_with = "river")]
     dots: bool,
 
-    /// Leave out captions and numbers
+    /// Draw each semi-meander as a closed loop that winds round the source of a river
+    #[arg(long, conflicts_with = "dots")]
+    source: bool,
+
+    /// Do not mark the stamps that moved since the previous pile of a listing
+    #[arg(long)]
+    no_shading: bool,
+
+    /// What stands under each pile: none, or a list of rank, pile, move and any statistics, separated by commas
+    #[arg(long, value_name = "FIELDS", value_delimiter = ',')]
+    caption: Vec<String>,
+
+    /// Leave out the numbers, and the captions unless --caption is given
     #[arg(long)]
     bare: bool,
 
@@ -62,9 +74,9 @@ pub struct Draw {
     #[arg(long)]
     mono: bool,
 
-    /// The width of a PNG [default: twice that of the SVG]
-    #[arg(long, value_name = "PIXELS", value_parser = number::<u32>, allow_negative_numbers = true)]
-    width: Option<u32>,
+    /// The width on paper, such as 12cm, in mm, cm, in, pt or bp. A plain number is the width of a PNG in pixels
+    #[arg(long, value_name = "LENGTH|PIXELS", value_parser = width, allow_hyphen_values = true)]
+    width: Option<Width>,
 
     /// Write a .svg, .pdf, .png, .tex or .html file [default: -, which writes SVG to standard output]
     #[arg(short, long, value_name = "FILE")]
@@ -82,6 +94,19 @@ fn columns(text: &str) -> Result<NonZero<usize>> {
     NonZero::new(number(text)?).context("a row needs at least one pile")
 }
 
+#[derive(Clone)]
+enum Width {
+    Pixels(u32),
+    Length(String),
+}
+
+fn width(text: &str) -> Result<Width> {
+    match number(text) {
+        Err(_) if text.trim_end().ends_with(char::is_alphabetic) => Ok(Width::Length(text.into())),
+        pixels => pixels.map(Width::Pixels).map_err(|error| anyhow!("{error}; a length needs a unit, as in 12cm")),
+    }
+}
+
 enum Subject {
     Listing(Box<Listing>),
     Given { piles: Vec<LargePile>, are_closed: bool },
@@ -92,8 +117,15 @@ impl Draw {
     pub fn run(self, runtime: &Runtime) -> Result<()> {
         let path = self.output.as_deref().filter(|path| !output::is_standard(path));
         let format = path.map_or(PictureFormat::Svg, PictureFormat::for_path);
-        ensure!(self.width.is_none() || format == PictureFormat::Png, "--width is for a .png file");
         let is_a_page = format == PictureFormat::Html;
+        ensure!(
+            !is_a_page || !self.source && !self.no_shading && self.caption.is_empty() && self.width.is_none(),
+            "--source, --no-shading, --caption and --width do not apply to a page of HTML"
+        );
+        ensure!(
+            !matches!(self.width, Some(Width::Pixels(_))) || format == PictureFormat::Png,
+            "--width is for a .png file if it is a plain number; for other formats, give a length such as 12cm"
+        );
 
         let kind = self.file.as_ref().map(|word| word.to_string_lossy().parse::<Kind>());
         let subject = match (kind, self.n) {
@@ -130,24 +162,37 @@ impl Draw {
     }
 
     fn picture(&self, subject: Subject, runtime: &Runtime) -> Result<Picture> {
-        let styled = |mut picture: Picture| {
-            picture = picture.river(self.river).dots(self.dots).bare(self.bare).mono(self.mono);
-            picture = self.width.into_iter().fold(picture, Picture::png_width);
-            self.columns.map(NonZero::get).into_iter().fold(picture, Picture::columns)
-        };
-        match subject {
-            Subject::Given { piles, are_closed } => Ok(styled(Picture::of_large_piles(piles, are_closed)?)),
+        let mut is_cut = false;
+        let picture = match subject {
+            Subject::Given { piles, are_closed } => Picture::of_large_piles(piles, are_closed)?,
             Subject::Systems(systems) => {
                 ensure!(!self.dots, "--dots plots a permutation, and a system of several loops is not one");
-                Ok(styled(Picture::of_systems(&systems)?))
+                Picture::of_systems(&systems)?
             }
-            Subject::Listing(listing) if self.is_too_long(&listing, DEFAULT_LIMIT as usize, runtime)? => {
-                let mut picture = styled(Picture::of_listing(&listing.limit(DEFAULT_LIMIT), &runtime.options())?);
-                note_the_rest(picture.keep_one_page(), runtime);
-                Ok(picture)
+            Subject::Listing(listing) => {
+                is_cut = self.is_too_long(&listing, DEFAULT_LIMIT as usize, runtime)?;
+                Picture::of_listing(&if is_cut { listing.limit(DEFAULT_LIMIT) } else { *listing }, &runtime.options())?
             }
-            Subject::Listing(listing) => Ok(styled(Picture::of_listing(&listing, &runtime.options())?)),
+        };
+        let mut picture = self.styled(picture)?;
+        if is_cut {
+            note_the_rest(picture.keep_one_page(), runtime);
         }
+        Ok(picture)
+    }
+
+    fn styled(&self, mut picture: Picture) -> Result<Picture> {
+        picture = picture.river(self.river).dots(self.dots).source(self.source)?;
+        picture = picture.bare(self.bare).mono(self.mono).shading(!self.no_shading);
+        picture = self.columns.map(NonZero::get).into_iter().fold(picture, Picture::columns);
+        if !self.caption.is_empty() {
+            picture = picture.caption(&self.caption.join(","))?;
+        }
+        Ok(match &self.width {
+            Some(Width::Pixels(pixels)) => picture.png_width(*pixels),
+            Some(Width::Length(length)) => picture.printed_width(length)?,
+            None => picture,
+        })
     }
 
     fn page(&self, subject: Subject, runtime: &Runtime) -> Result<Page> {
