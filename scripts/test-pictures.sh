@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Checks the page's JavaScript with a linter and a type checker. A full run then plays the page in Chromium, compiles
-# TikZ, PDF and PNG pictures with pdflatex, parses large SVG with xmllint, and checks that the README's pictures are current.
+# the example article and other TikZ, PDF and PNG pictures with pdflatex, parses large SVG with xmllint, and checks that
+# the pictures of readme-pictures.py are current.
 # Usage: test-pictures.sh STAMPFOLD
 set -euo pipefail
 programs=$(dirname "$(realpath "${1:?usage: test-pictures.sh STAMPFOLD}")")
@@ -27,6 +28,10 @@ TMPDIR=$scratch node --test --test-reporter=spec page.test.js
 
 need_packages texlive-latex-base texlive-pictures poppler-utils libxml2-utils
 
+# The article's figures have no size in its source, so this also tests the sizes that the files state.
+"$checkout/examples/article/build.sh" >article.txt || fail "$(tail -n 30 article.txt)"
+! grep -E 'Overfull|Warning' article.log || fail "the example article does not fit its pages"
+
 # Prints a pile of so many stamps, in which every arch is wide and crosses others.
 crossing_pile() {
     (seq 1 2 "$1" && seq 2 2 "$1") | paste -sd' '
@@ -38,6 +43,7 @@ add_picture() {
     local name=picture-$((++nth)).$1
     shift
     stampfold -q draw "$@" -o "$name"
+    printf '\\typeout{PICTURE %s}\n' "$name" >>paper.tex
     case $name in
     *.tex) printf '\\input{%s}\\clearpage\n' "$name" ;;
     *) printf '\\includegraphics{%s}\\clearpage\n' "$name" ;;
@@ -61,14 +67,21 @@ crossing_pile 11900 >dots.txt
 add_picture tex dots.txt --dots
 add_picture tex foldings 6 --columns 1 --limit 144
 add_picture tex foldings 6 --columns 108 --limit 108
+add_picture tex foldings 4 --columns 8
+add_picture tex semi-meanders 6 --source --mono --caption rank,pile,move,creases
 add_picture tex foldings 9 --limit 350 --columns 20 --dots
 add_picture png foldings 9 --limit 200
 add_picture png foldings 7 --columns 1 --limit 400 --width 100
 add_picture pdf foldings 7 --columns 1 --limit 400
+add_picture tex foldings 6 --columns 1 --limit 129 --width 4cm
+add_picture tex foldings 6 --columns 108 --limit 108 --width 200in
 printf '%s\n' '\end{document}' >>paper.tex
 pdflatex -halt-on-error -interaction=nonstopmode paper.tex >pdflatex.txt || fail "$(tail -n 30 pdflatex.txt)"
 # The first run always asks for another, for hyperref's bookmarks.
 ! grep -i 'warning' pdflatex.txt | grep -v rerunfilecheck || fail "pdflatex warns"
+overflowing=$(awk '/^PICTURE/ { name = $2 } /^Overfull/ && name ~ /tex$/ { print name }' paper.log | uniq | xargs)
+[[ $overflowing == "picture-$((nth - 1)).tex picture-$nth.tex" ]] ||
+    fail "only the last two TikZ pictures, which have a --width, should overflow the text: $overflowing"
 words=$(awk '/words of memory out of/ { print $1 }' paper.log)
 ((words < 4000000)) || fail "pdflatex took $words words of memory, which leaves too few for other packages"
 
@@ -81,7 +94,7 @@ for piles in crossing.txt straight.txt "crossing.txt --dots"; do
 done
 
 "$checkout/scripts/readme-pictures.py" .
-for name in gray-code.svg large-meander.svg; do
+for name in gray-code.svg large-meander.svg winding.svg; do
     cmp "$name" "$checkout/docs/$name" || fail "run scripts/readme-pictures.py docs"
     (($(wc -c <"$name") < 300000)) || fail "$name has grown past 300 kB"
 done
