@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Make the README's moving picture and its large meander. The command must be on the PATH.
+"""Make the README's moving picture and large meander, and the glossary's picture of winding.
+
+The command must be on the PATH.
 
 Usage: readme-pictures.py FOLDER
 """
@@ -66,6 +68,8 @@ def main() -> None:
     (folder / "gray-code.svg").write_text(moving_picture())
     meander = stampfold("sample closed-meanders 1500 --method chain --seed 1")
     (folder / "large-meander.svg").write_text(stampfold("draw --closed --river --bare", meander))
+    loops = "draw --pile 123 --pile 2134 --pile 312 --source --caption pile,winding --columns 3 --width 16cm"
+    (folder / "winding.svg").write_text(stampfold(loops))
 
 
 if __name__ == "__main__":
