@@ -2,6 +2,7 @@
 
 use super::cell::Cell;
 use crate::base::error::{Error, Result};
+use crate::pile::Loops;
 use crate::statistics::Statistic;
 
 /// A longer caption could pass TeX's limit on lengths.
@@ -30,20 +31,23 @@ impl Field {
         if names.trim().eq_ignore_ascii_case("none") { Ok(Vec::new()) } else { names.split(',').map(field).collect() }
     }
 
-    /// Returns the line for a cell. `rank` is None unless the piles are a range of a Gray listing.
-    pub fn line(self, cell: &Cell, rank: Option<u128>) -> Result<String> {
-        let no_ranks = "a caption can show rank or move only for a listing in Gray order, with no piles filtered out";
+    /// Returns the line for a cell. `has_moves` says whether the piles are a range of a Gray listing.
+    pub fn line(self, cell: &Cell, rank: Option<u128>, has_moves: bool) -> Result<String> {
+        let only = |what| Error::Invalid(format!("a caption can show {what}"));
         match self {
-            Self::Rank => rank.map(|rank| rank.to_string()).ok_or(Error::Invalid(no_ranks.into())),
-            Self::Move => rank.map(|_| cell.moves().unwrap_or_default()).ok_or(Error::Invalid(no_ranks.into())),
+            Self::Rank => rank
+                .map(|rank| rank.to_string())
+                .ok_or_else(|| only("rank only for a listing, of any kind but open-meanders")),
+            Self::Move if has_moves => Ok(cell.moves().unwrap_or_default()),
+            Self::Move => Err(only("move only for a listing in Gray order, with no piles filtered out")),
             Self::Pile => Ok(cell.title.clone()),
             Self::Statistic(statistic) if !cell.is_a_system() => {
                 let value = statistic.of_large(&cell.pile, cell.is_closed)?;
                 Ok(format!("{statistic} = {}", statistic.word(value, cell.pile.len()).unwrap_or(value.to_string())))
             }
             Self::Statistic(statistic) if statistic.is_of_systems() => {
-                let sizes = Vec::from_iter(cell.loops.iter().map(|stamps| stamps.len()));
-                Ok(format!("{statistic} = {}", statistic.of_loops(&sizes)))
+                let sizes = Loops::of_sizes(cell.loops.iter().map(|stamps| stamps.len()));
+                Ok(format!("{statistic} = {}", statistic.of_loops(sizes)))
             }
             Self::Statistic(statistic) => {
                 Err(Error::Invalid(format!("systems have no {statistic}; they have loops and largest-loop")))

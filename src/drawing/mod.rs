@@ -28,6 +28,7 @@ pub use page::Page;
 pub use saving::PictureFormat;
 
 use crate::base::error::{Error, Result};
+use crate::forest::Ranker;
 use crate::jobs::Options;
 use crate::listing::Listing;
 use crate::pile::{Kind, LargePile, MAX_LARGE_ORDER, Pile, Step, System};
@@ -61,6 +62,8 @@ pub struct Picture {
     printed_width: Option<f64>,
     /// The rank of the first pile, if the piles are a range of a Gray listing.
     first_rank: Option<u128>,
+    /// The kind in whose Gray order the piles have ranks, if they come from a listing.
+    ranked_kind: Option<Kind>,
 }
 
 impl Picture {
@@ -131,7 +134,8 @@ impl Picture {
             cell.caption = cell.moves().map_or(place.to_string(), |moves| format!("{place}: {moves}"));
             cells.push(cell);
         }
-        Ok(Self { first_rank: has_steps.then_some(listing.first_rank), ..Self::of(cells)? })
+        let ranked_kind = Some(listing.kind()).filter(|&kind| kind == listing.unfiltered().kind());
+        Ok(Self { first_rank: has_steps.then_some(listing.first_rank), ranked_kind, ..Self::of(cells)? })
     }
 
     fn of(cells: Vec<Cell>) -> Result<Self> {
@@ -146,6 +150,7 @@ impl Picture {
                     png_width: None,
                     printed_width: None,
                     first_rank: None,
+                    ranked_kind: None,
                 })
             }
             _ => Err(Error::Invalid(format!(
@@ -206,7 +211,7 @@ impl Picture {
 
     /// Chooses what stands under each pile: `none`, or a list of `rank`, `pile`, `move` and any
     /// [statistics](crate::Statistic), separated by commas. Each has a line of its own. Fails if one is not defined for
-    /// these piles; only an unfiltered listing has ranks and moves.
+    /// these piles; only a listing has ranks, and only an unfiltered one has moves.
     ///
     /// ```
     /// use stampfold::Picture;
@@ -219,13 +224,27 @@ impl Picture {
         let fields = Field::parse_list(fields)?;
         // Even measuring a large pile takes tens of megabytes.
         memory::require_for_scene(self.cells.iter().map(|cell| cell.pile.len()))?;
-        let text = |(cell, nth): (&Cell, u128)| {
-            let lines = fields.iter().map(|field| field.line(cell, self.first_rank.map(|first| first + nth)));
+        let ranks = if fields.iter().any(|field| matches!(field, Field::Rank)) { self.ranks()? } else { Vec::new() };
+        let text = |(cell, nth): (&Cell, usize)| {
+            let lines = fields.iter().map(|field| field.line(cell, ranks.get(nth).copied(), self.first_rank.is_some()));
             let text = lines.collect::<Result<Vec<_>>>()?.join("\n");
             caption::check(&text).map(|()| text)
         };
         let texts = self.cells.iter().zip(0..).map(text).collect::<Result<Vec<_>>>()?;
         self.caption_texts(&texts)
+    }
+
+    /// Returns the rank of each pile, or nothing if the piles have none.
+    fn ranks(&self) -> Result<Vec<u128>> {
+        match (self.first_rank, self.ranked_kind) {
+            (Some(first), _) => Ok((first..).take(self.cells.len()).collect()),
+            (None, Some(kind)) => {
+                let mut ranker = Ranker::new(kind, self.look.order)?;
+                let piles = self.cells.iter().map(|cell| cell.pile.to_small().expect("a listing has small piles"));
+                piles.map(|pile| ranker.rank(&pile)).collect()
+            }
+            (None, None) => Ok(Vec::new()),
+        }
     }
 
     /// Puts one text under each pile. It is shown literally in every format, and a newline starts another line. Fails

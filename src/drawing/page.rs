@@ -5,7 +5,7 @@ use super::{memory, saving};
 use crate::base::error::{Error, Result};
 use crate::jobs::Options;
 use crate::listing::Listing;
-use crate::pile::{BlockMove, Kind, LargePile, MAX_ORDER, Move, Step, System};
+use crate::pile::{BlockMove, Kind, LargePile, Loops, MAX_ORDER, Move, Step, System};
 use crate::statistics::{Measure, MeasuredPile, Statistic};
 use rayon::prelude::*;
 use serde_json::json;
@@ -229,8 +229,9 @@ impl Page {
         let mut record = String::from_iter(pile.iter().flat_map(|&stamp| number(u64::from(stamp) - 1, stamp_digits)));
 
         if let Some(loops) = self.loops.get(nth) {
+            let sizes = Loops::of_sizes(loops.iter().copied());
             record += ",,";
-            record.extend(statistics.iter().flat_map(|statistic| number(statistic.of_loops(loops), value_digits)));
+            record.extend(statistics.iter().flat_map(|statistic| number(statistic.of_loops(sizes), value_digits)));
             record += ",,,";
             // As in a picture, the largest loops get the first shades, which differ most.
             let mut by_size = Vec::from_iter(0..loops.len());

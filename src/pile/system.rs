@@ -34,6 +34,17 @@ pub(crate) struct Loops {
     pub largest: usize,
 }
 
+impl Loops {
+    /// Takes the number of crossings of each loop.
+    pub fn of_sizes(sizes: impl IntoIterator<Item = usize>) -> Self {
+        sizes.into_iter().fold(Self::default(), |Self { crossings, count, largest }, size| Self {
+            crossings: crossings + size,
+            count: count + 1,
+            largest: largest.max(size),
+        })
+    }
+}
+
 /// Finds the loops of many systems, reusing its buffers. [`System::loops`] is the plain reference.
 #[derive(Default)]
 pub(crate) struct LoopCounter {

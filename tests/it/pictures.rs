@@ -168,6 +168,11 @@ fn a_caption_shows_the_chosen_fields() {
     let usual = scratch.ok(&format!("draw {listing}"));
     let moves = labels(&usual).last().unwrap().strip_prefix("8: ").unwrap();
     assert_eq!(labels(&scratch.ok(&format!("draw {listing} --bare --caption move,rank"))), ["7", moves, "8"]);
+    let ranks = scratch.feed("rank foldings", scratch.ok("list foldings 5 --where first=2")).stdout;
+    assert_eq!(
+        labels(&scratch.ok("draw foldings 5 --where first=2 --bare --caption rank")),
+        Vec::from_iter(ranks.lines())
+    );
 
     // The closing arch is the widest.
     assert_eq!(labels(&scratch.ok("draw --pile 1234 --closed --bare --caption width")), ["width = 2"]);
@@ -373,7 +378,8 @@ fn what_a_format_lacks_is_refused() {
         ("draw foldings 3 --caption windng", "the nearest is winding"),
         ("draw foldings 4 --caption winding", "has no winding"),
         ("draw foldings 3 --caption stamp:4", "outside a pile of 3"),
-        ("draw foldings 4 --where first=1 --caption rank", "no piles filtered out"),
+        ("draw foldings 4 --where first=1 --caption move", "no piles filtered out"),
+        ("draw open-meanders 4 --caption rank", "of any kind but open-meanders"),
         ("draw --pile 12 --caption move", "only for a listing"),
         ("draw foldings 3 --dots --river", "cannot be used with"),
         ("draw foldings 3 --mono -o a.html", "do not apply"),

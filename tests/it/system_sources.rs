@@ -79,6 +79,21 @@ fn cat_writes_piles_unless_the_text_has_systems() {
 }
 
 #[test]
+fn a_listing_of_systems_is_drawn_like_its_text() {
+    let scratch = Scratch::new();
+    let text = scratch.ok("list meandric-systems 6 --where loops>1 --from 3");
+    assert_eq!(
+        scratch.ok("draw meandric-systems 6 --where loops>1 --from 3"),
+        scratch.feed("draw --arches", text).stdout
+    );
+    let long = scratch.feed("draw meandric-systems 10", "");
+    assert!(long.stdout.matches("<title>").count() == 200 && long.stderr.contains("the first 200 systems"));
+    scratch.ok("draw meandric-systems 10 -o all.html");
+    scratch.refused("draw meandric-systems 40 --limit 1e15", "at most 2000");
+    scratch.refused("draw meandric-systems", "needs its number");
+}
+
+#[test]
 fn what_systems_lack_is_refused() {
     let scratch = Scratch::new();
     for (request, cause) in [

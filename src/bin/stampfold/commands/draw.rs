@@ -1,4 +1,4 @@
-use crate::args::{self, Filtering, KindAndOrder, Ordering, Slice};
+use crate::args::{self, AnyKind, Filtering, KindAndOrder, Ordering, Slice};
 use crate::input::PileInput;
 use crate::messages;
 use crate::number::number;
@@ -7,7 +7,9 @@ use crate::runtime::Runtime;
 use crate::signals::{self, Work};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use stampfold::internal::available_memory;
-use stampfold::{Kind, LargePile, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Page, Picture, PictureFormat, System};
+use stampfold::{
+    Kind, LargePile, Listing, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Page, Picture, PictureFormat, System, SystemKind,
+};
 use std::num::NonZero;
 use std::path::PathBuf;
 
@@ -127,10 +129,12 @@ impl Draw {
             "--width is for a .png file if it is a plain number; for other formats, give a length such as 12cm"
         );
 
-        let kind = self.file.as_ref().map(|word| word.to_string_lossy().parse::<Kind>());
+        let kind = self.file.as_ref().map(|word| (word.to_string_lossy().parse::<AnyKind>(), word));
         let subject = match (kind, self.n) {
-            (Some(kind), Some(n)) => self.listing(KindAndOrder { kind: kind?, n }, runtime)?,
-            (Some(Ok(kind)), None) => bail!("a listing needs its number of stamps, as in `stampfold draw {kind} 5`"),
+            (Some((kind, _)), Some(n)) => self.listing(kind?, n, is_a_page, runtime)?,
+            (Some((Ok(kind), word)), None) if matches!(kind, AnyKind::Piles(_)) || !word.exists() => {
+                bail!("a listing needs its number of stamps, as in `stampfold draw {} 6`", word.display())
+            }
             _ if is_a_page => self.given_piles(Page::MAX_PILES, Page::MAX_PILES * MAX_ORDER)?,
             _ => self.given_piles(Picture::MAX_PILES, MAX_LARGE_ORDER)?,
         };
@@ -177,7 +181,7 @@ impl Draw {
         };
         let mut picture = self.styled(picture)?;
         if is_cut {
-            note_the_rest(picture.keep_one_page(), runtime);
+            note_the_rest(picture.keep_one_page(), "piles", runtime);
         }
         Ok(picture)
     }
@@ -207,7 +211,7 @@ impl Draw {
             Subject::Listing(mut listing) => {
                 if self.is_too_long(&listing, Page::MAX_PILES, runtime)? {
                     *listing = listing.limit(Page::MAX_PILES as u64);
-                    note_the_rest(Page::MAX_PILES, runtime);
+                    note_the_rest(Page::MAX_PILES, "piles", runtime);
                 }
                 Page::of_listing(&listing, &runtime.options())?
             }
@@ -215,13 +219,31 @@ impl Draw {
         Ok(page.river(self.river).command(&command_line()))
     }
 
-    fn listing(&self, piles: KindAndOrder, runtime: &Runtime) -> Result<Subject> {
+    fn listing(&self, kind: AnyKind, n: usize, is_a_page: bool, runtime: &Runtime) -> Result<Subject> {
         ensure!(
             self.input.conventions().is_empty(),
             "--zero-based, --inverse, --header, --index-column, --closed and --arches apply to piles that are read"
         );
+        let piles = match kind {
+            AnyKind::Piles(kind) => KindAndOrder { kind, n },
+            AnyKind::Systems(kind) => return self.listed_systems(kind, n, is_a_page, runtime).map(Subject::Systems),
+        };
         let listing = self.slice.in_order(&piles, &self.filtering.conditions, &self.ordering, &runtime.options())?;
         Ok(Subject::Listing(Box::new(listing)))
+    }
+
+    fn listed_systems(&self, kind: SystemKind, n: usize, is_a_page: bool, runtime: &Runtime) -> Result<Vec<System>> {
+        let listing = self.slice.of_systems(kind, n, &self.filtering.conditions)?;
+        let most = if is_a_page { Page::MAX_PILES as u64 } else { Picture::MAX_PILES as u64 };
+        let shown = if is_a_page { most } else { DEFAULT_LIMIT };
+        // One more than fits is enough for the picture to refuse a limit, or to show that the listing goes on.
+        let limit = self.slice.limit.map_or(shown + 1, |limit| limit.min(most + 1));
+        let mut systems = listing.limit(limit).systems(&runtime.options())?;
+        if self.slice.limit.is_none() && systems.len() as u64 > shown {
+            systems.pop();
+            note_the_rest(systems.len(), "systems", runtime);
+        }
+        Ok(systems)
     }
 
     /// Reads the piles or systems to draw, and stops as soon as there are too many.
@@ -288,8 +310,8 @@ fn as_systems(closed_meanders: &[LargePile]) -> stampfold::Result<Vec<System>> {
     closed_meanders.iter().map(System::of_meander).collect()
 }
 
-fn note_the_rest(piles: usize, runtime: &Runtime) {
-    runtime.progress.note(&format!("drawing the first {piles} piles; choose others with --from and --limit"));
+fn note_the_rest(count: usize, things: &str, runtime: &Runtime) {
+    runtime.progress.note(&format!("drawing the first {count} {things}; choose others with --from and --limit"));
 }
 
 /// Returns the command line of this process, quoted for a POSIX shell.
