@@ -84,7 +84,8 @@ def column(name: str, rows: Rows, kind: str | None, threads: Threads) -> tuple[s
 def columns_of_arches(lines: Any, names: list[str], threads: Threads) -> dict[str, NDArray[Any]]:
     """Return the columns of a table for some strings of arches. The first column has the arches as Dyck words."""
     text = text_of_arches(lines)
-    header, *rows = _native.table_of_arches(text, names, runner(threads)).splitlines()
+    # An empty text is an error, but a table may have no rows.
+    header, *rows = _native.table_of_arches(text or "arches\n", names, runner(threads)).splitlines()
     if len(rows) != (count := text.count("\n") + 1 if text else 0):
         raise ValueError(f"each string must be one system, but {count} lines gave {len(rows)} systems")
     cells = np.array([row.split("\t") for row in rows], object).reshape(len(rows), len(names) + 1)

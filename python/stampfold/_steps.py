@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, SupportsIndex, overload
 
 import numpy as np
@@ -35,8 +34,7 @@ class StepExample(NamedTuple):
     line: int | None
 
 
-@dataclass(frozen=True)
-class StepReport:
+class StepReport(NamedTuple):
     """The result of `steps`.
 
     Attributes

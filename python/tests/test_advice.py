@@ -32,9 +32,9 @@ CASES = [
     (sf.open, HEADED, {}, "stampfold.read accepts"),
     (sf.open, ARCHES, {}, "stampfold.read accepts"),
     (sf.open, LARGE, {}, "counted from 0, see stampfold.parse"),
-    *[(call, ARCHES, {}, "see arches=True$") for call in (sf.draw, sf.tally)],
+    *[(call, ARCHES, {}, "see arches=True$") for call in (sf.draw, sf.tally, sf.table)],
     *[(call, HEADED_ARCHES, {"arches": True}, "header line, see stampfold.read$") for call in (sf.draw, sf.tally)],
-    *[(call, ARCHES, {}, "arches to piles, see stampfold.parse") for call in (sf.page, sf.is_folding, sf.table)],
+    *[(call, ARCHES, {}, "arches to piles, see stampfold.parse") for call in (sf.page, sf.is_folding)],
     *[
         (call, text, {}, advice)
         for call in (sf.draw, sf.tally, sf.page, sf.is_folding, sf.table)

@@ -170,7 +170,8 @@ def test_a_data_frame_is_read_by_its_rows():
         assert tuples(frame.to_numpy()) == list(piles)
         assert str(sf.draw(frame)) == str(sf.draw(list(piles))) and piles.index(frame[1:2]) == 1
         with pytest.raises(TypeError, match="one row"):
-            sf.is_folding(frame)
+            sf.crossing(frame)
+        assert sf.is_folding(frame).tolist() == [True] * 4 and sf.is_folding(frame[1:2]) is True
         np.save("frame.npy", frame.to_numpy())
         assert list(sf.open("frame.npy")) == list(piles)
 

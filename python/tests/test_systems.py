@@ -30,7 +30,7 @@ def test_single_systems():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: sf.Listing("meandric-systems", 4), "no listing"),
+        (lambda: sf.Listing("meandric-systems", 4), r"list them with sf\.systems"),
         (lambda: sf.count("meandric-systems", 5), "odd"),
         (lambda: sf.tally("meandric-systems", 5, "loops"), "odd"),
         (lambda: sf.count("meandric-systems", 4, "mirror"), "not with systems"),

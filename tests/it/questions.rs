@@ -213,7 +213,7 @@ fn bad_questions_are_refused_before_any_work() {
         ("count foldings 9 --where avoids!=231", "the opposite of avoids=231 is contains=231"),
         ("count foldings 9 --where avoids=1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1,1", "more than 16 patterns"),
         ("tally foldings 9 --by contains", "contains is a condition and not a statistic"),
-        ("count meandric-systems 8 --where contains=21", "only by loops"),
+        ("count meandric-systems 8 --where contains=21", "cannot be tested for contains=21"),
         ("count foldings 64 --where contains=231", "beyond reach"),
         ("count foldings 9 --where 5<descents<6", "an empty range"),
         ("count foldings 9 --where last=n*2", "can only add a whole number"),

@@ -70,7 +70,7 @@ fn hopeless_requests_are_refused_before_anything_is_written() {
         ("foldings 5 --distinct --count 1e15", "the number of foldings 5 is only 50"),
         ("foldings 5 --distinct --count 51 --method chain -o a.npy", "is only 50"),
         ("foldings 8 --distinct --count 55 --where avoids=231,312", "where avoids=231,312 is only 54"),
-        ("foldings 16 --distinct --count 200000 --where first=1 --where last=2", "last=2 is only"),
+        ("foldings 16 --distinct --count 400000 --where first=1 --where last=2", "last=2 is only"),
         ("meandric-systems 6 --distinct --count 13 --where loops=2", "is only 12"),
         ("foldings 30 --distinct --count 1e13", "distinct takes about"),
         ("foldings 8 --where first=last", "there is nothing to sample"),

@@ -137,5 +137,5 @@ fn a_table_of_systems_of_several_sizes_is_tallied_with_a_warning() {
     let table = "sep=,\narches,loops\n()(()) (())(),1\n()() ()(),2\n((())) ((())),3\n";
     let outcome = Scratch::new().feed("tally - --arches --by loops --where loops<n-2", table);
     assert_eq!(outcome.stdout, "loops\tcount\n1\t1\n3\t1\n");
-    assert!(outcome.stderr.contains("line 4: this tally mixes systems of 6 and 4 crossings"), "{outcome:?}");
+    assert!(outcome.stderr.contains("line 4: this table mixes systems of 6 and 4 crossings"), "{outcome:?}");
 }
