@@ -206,6 +206,7 @@ impl Page {
                 "ink": look::INK.to_string(),
                 "faint": look::FAINT.to_string(),
                 "moved": look::MOVED.to_string(),
+                "reversed": look::REVERSED.to_string(),
                 "crossing": look::CROSSING.to_string(),
                 "water": look::WATER.to_string(),
             },

@@ -31,7 +31,7 @@ fn every_view_shows_steps_and_crossings_also_in_black_and_white() {
     let scratch = Scratch::new();
     for view in ["", "--river", "--dots"] {
         let steps = format!("draw meanders 6 {view}");
-        assert!(colours(&scratch.ok(&steps)).is_superset(&["ffd98a", "b6dcff"].into()), "{view}");
+        assert!(colours(&scratch.ok(&steps)).is_superset(&["ffd98a", "dda8fa"].into()), "{view}");
         assert!(colours(&scratch.ok(&format!("draw --pile 1423 {view}"))).contains("d1242f"), "{view}");
         assert!(!colours(&scratch.ok(&format!("draw --pile 1432 {view}"))).contains("d1242f"), "{view}");
 

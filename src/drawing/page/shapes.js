@@ -21,7 +21,7 @@ const BANK = data.isLarge ? 0 : 7;
 
 /** @type {(isDark: boolean) => Pick<Look, "colours" | "shades">} */
 export function palette(isDark) {
-  if (!isDark) return { colours: { ...data.colours, paper: "#fff", reversed: "#dda8fa", mountain: "#c2410c", valley: "#1f63c6" }, shades: data.shades };
+  if (!isDark) return { colours: { ...data.colours, paper: "#fff", mountain: "#c2410c", valley: "#1f63c6" }, shades: data.shades };
   const lighter = (/** @type {string} */ channel) => Math.round(110 + (parseInt(channel, 16) * 145) / 255).toString(16);
   const lines = { ink: "#e4eaf1", faint: "#a3b0bf", crossing: "#ff7b84", mountain: "#ff9e6b", valley: "#7db4ff" };
   const fills = { paper: "#12181f", moved: "#7a5a12", reversed: "#8440a8", water: "#1c3f5c" };
