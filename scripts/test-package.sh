@@ -17,8 +17,8 @@ cargo package --locked --no-verify 2>&1 | tee "$scratch/log"
 ! grep '^warning' "$scratch/log" | grep -v 'no documentation, homepage or repository' || fail "cargo package warns"
 name=stampfold-$(cargo pkgid | sed 's/.*[#@]//')
 package=$CARGO_TARGET_DIR/package/$name.crate
-# The sources, tests, docs and notices take about 800 kB. The limit is there to catch a stray dataset or picture.
-(($(wc -c <"$package") < 900000)) || fail "the package has grown past 900 kB"
+# The sources, tests, docs and notices take about 950 kB. The limit is there to catch a stray dataset or picture.
+(($(wc -c <"$package") < 1100000)) || fail "the package has grown past 1.1 MB"
 
 cd "$scratch"
 tar -xzf "$package"
