@@ -84,8 +84,8 @@ fn check_unlabelled(
         // Without a header, a valid folding in the wrong place need not mean that the file is damaged.
         Err(Error::BadRecord { path, index, cause }) if file.get(index).is_ok_and(|pile| pile.is(Kind::Foldings)) => {
             let cause = format!(
-                "{cause}. So this is no stretch of a listing; if its piles were picked by conditions, or sampled, \
-                 test them with `stampfold check`"
+                "{cause}. So this is not a range of a listing; if its piles were picked by conditions, sampled \
+                 or inverted, test them with `stampfold check`"
             );
             Err(Error::BadRecord { path, index, cause })
         }

@@ -194,7 +194,7 @@ impl EncodedPiles {
         };
         self.records.clear();
         self.piles = 0;
-        for record in records.into_iter().filter(|&record| seen.insert(record.into())) {
+        for record in records.into_iter().filter(|&record| !seen.contains(record) && seen.insert(record.into())) {
             self.records.push(record);
             self.piles += 1;
         }

@@ -8,6 +8,8 @@ use crate::forest::Ranker;
 use crate::jobs::{Options, Rankers};
 use crate::pile::{Kind, MAX_ORDER, too_large};
 
+const PILES_BETWEEN_CHECKS: usize = 64;
+
 pub(crate) enum RankFinder {
     /// The piles have consecutive ranks, and this is the first that no chunk has claimed. Such piles need no table of
     /// ranks, so they may be of any order.
@@ -54,12 +56,16 @@ impl RankFinder {
             return Ok(());
         };
         let monitor = options.monitor.only_stopping();
-        let mut outcome = Ok(());
-        rankers.rank_each(&Vec::from_iter(rows.piles()), &options.with_monitor(&monitor), |rank| {
-            if outcome.is_ok() {
-                outcome = rank.map(|rank| ranks.extend([rank]));
-            }
-        })?;
-        outcome
+        // A random pile of a large order takes milliseconds to rank, so look for a stop often.
+        for piles in Vec::from_iter(rows.piles()).chunks(PILES_BETWEEN_CHECKS) {
+            let mut outcome = options.monitor.check();
+            rankers.rank_each(piles, &options.with_monitor(&monitor), |rank| {
+                if outcome.is_ok() {
+                    outcome = rank.map(|rank| ranks.extend([rank]));
+                }
+            })?;
+            outcome?;
+        }
+        Ok(())
     }
 }

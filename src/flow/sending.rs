@@ -13,7 +13,7 @@ use crate::jobs::Options;
 use crate::pile::codec::Codec;
 use crate::pile::{Kind, MAX_ORDER};
 use crate::statistics::{Condition, ConditionFilter, Question};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::io::Write;
 use std::ops::ControlFlow;
 
@@ -204,7 +204,9 @@ pub(crate) fn each_piece(
     let rank_finder = RankFinder::new(&form, kind_knowledge.kind(), n, first_rank, options)?;
     let sending =
         Sending { form, question, kind_knowledge, backend, has_limit: limit < u64::MAX, rank_finder, options };
-    let mut destination = Destination { wanted: limit, seen: source.drops_repeats().then(FxHashSet::default), sink };
+    // The sampler has checked that this much memory is free. A set that grew would have to reread every record.
+    let seen = source.drops_repeats().then(|| FxHashSet::with_capacity_and_hasher(limit as usize, FxBuildHasher));
+    let mut destination = Destination { wanted: limit, seen, sink };
     source.run(&sending, &mut destination, options)?;
     Ok(limit - destination.wanted)
 }

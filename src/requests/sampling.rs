@@ -214,6 +214,7 @@ impl<'a> Sampling<'a> {
 
     /// Estimates how many draws will give `count` samples. Fails if they are too many, or if no number would do.
     fn expected_draws(&self, count: u64, options: &Options) -> Result<f64> {
+        options.monitor.begin("estimating the draws", None, "draws");
         let monitor = options.monitor.only_stopping();
         let options = &options.with_monitor(&monitor);
         let work_each = if let AnySampler::Chain(chain) = self.sampler { chain.moves() } else { self.n as u64 };

@@ -145,7 +145,7 @@ fn a_file_with_no_piles_is_sound() {
 fn picked_and_sampled_piles_are_not_taken_for_damage() {
     let scratch = Scratch::new();
     scratch.ok("generate foldings 6 --where first=1 -o picked.npy");
-    scratch.refused("verify picked.npy", "no stretch of a listing; if its piles were picked");
+    scratch.refused("verify picked.npy", "not a range of a listing; if its piles were picked");
     // Ranking the first of these would take seconds.
     let first: Vec<_> = (21..=41).chain(1..=20).map(|stamp: u8| stamp.to_string()).collect();
     let reversed: Vec<_> = first.iter().rev().cloned().collect();

@@ -104,7 +104,7 @@ impl SavedRange {
             key = contents.description.as_ref().map(|_| earlier::key_of(words));
         }
         if key != Some(self.key) || contents.ranks != self.ranks {
-            return Err(Error::bad_file(&path, "it holds another stretch than its name says"));
+            return Err(Error::bad_file(&path, "it holds a different range from the one in its name"));
         }
         Ok(Some(contents))
     }
