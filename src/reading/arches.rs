@@ -15,6 +15,8 @@ pub(super) struct ArchLines<'a> {
     pub line: u64,
     has_data: bool,
     pub is_a_table: bool,
+    /// Whether to give every entry as a system, instead of converting those of one loop to piles.
+    pub keeps_systems: bool,
     /// A side that was alone on its line, with its line number. The next line should hold the other side.
     above: Option<(u64, String)>,
     /// The next item, which is held back while an unpaired side before it is reported.
@@ -29,6 +31,7 @@ impl<'a> ArchLines<'a> {
             line: 0,
             has_data: false,
             is_a_table: false,
+            keeps_systems: false,
             above: None,
             held: None,
         }
@@ -69,13 +72,13 @@ impl<'a> ArchLines<'a> {
                     Err(Fault { cause: not_two_sides(text), hints: vec![Convention::Header] })
                 }
                 Ok([side]) => match self.above.take() {
-                    Some((_, above)) => item_of(&above, side),
+                    Some((_, above)) => self.item_of(&above, side),
                     None => {
                         self.above = Some((self.line, side.clone()));
                         continue;
                     }
                 },
-                Ok([above, below]) => item_of(above, below),
+                Ok([above, below]) => self.item_of(above, below),
                 Ok(_) => Err(not_two_sides(text).into()),
                 Err(cause) => Err(cause.into()),
             };
@@ -84,6 +87,17 @@ impl<'a> ArchLines<'a> {
                 return Ok(self.lone_side());
             }
         }
+    }
+
+    fn item_of(&self, above: &str, below: &str) -> Result<Item, Fault> {
+        let system = Box::new(System::from_arches(above, below).map_err(|error| error.to_string())?);
+        if self.keeps_systems {
+            return Ok(Item::Pile(AnyPile::System(system)));
+        }
+        Ok(match system.to_meander() {
+            Ok(pile) => Item::Pile(AnyPile::from(pile)),
+            Err(error) => Item::System(system, error.to_string().into()),
+        })
     }
 
     fn lone_side(&mut self) -> Option<(u64, Item)> {
@@ -97,14 +111,6 @@ fn error_value(line: &[u8]) -> Option<String> {
         return None;
     };
     Some(format!("{:?} is a spreadsheet's error value, not a Dyck word or a comment", cell.text()))
-}
-
-fn item_of(above: &str, below: &str) -> Result<Item, Fault> {
-    let system = System::from_arches(above, below).map_err(|error| error.to_string())?;
-    Ok(match system.to_meander() {
-        Ok(pile) => Item::Pile(AnyPile::from(pile)),
-        Err(error) => Item::System(Box::new(system), error.to_string().into()),
-    })
 }
 
 fn not_two_sides(text: &str) -> String {

@@ -212,14 +212,22 @@ impl<'a> PileReader<'a> {
     }
 
     /// Returns all the systems, or the first fault. Piles must be closed meanders, and become systems of one loop.
-    pub fn into_systems(self) -> Result<Vec<System>> {
+    pub fn into_systems(mut self) -> Result<Vec<System>> {
+        self.take_systems();
         let mut systems = Vec::new();
-        for block in (Self { takes_systems: true, ..self }) {
+        for block in self {
             let block = block?;
             block.fault().map_or(Ok(()), Err)?;
             systems.extend(block.systems);
         }
         Ok(systems)
+    }
+
+    fn take_systems(&mut self) {
+        self.takes_systems = true;
+        if let Items::Arches(lines, _) = &mut self.source {
+            lines.keeps_systems = true;
+        }
     }
 
     /// Runs `work` on each block's piles in parallel, and passes the blocks and their results to `take` in order, until

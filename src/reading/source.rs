@@ -29,7 +29,9 @@ impl PileReader<'_> {
         memory: Option<u64>,
         options: &Options,
     ) -> Result<Tally> {
-        self.takes_systems = self.can_take_systems(by, conditions) && !(by.is_empty() && conditions.is_empty());
+        if self.can_take_systems(by, conditions) && !(by.is_empty() && conditions.is_empty()) {
+            self.take_systems();
+        }
         match &self.source {
             Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
                 let running = &mut RunningChecksum::default();
@@ -73,8 +75,9 @@ impl PileReader<'_> {
         let by = Vec::from_iter(form.value_columns.statistics());
         if self.can_take_systems(&by, conditions) && !form.is_inverse && !form.value_columns.has_rank() {
             let asks_about_loops = !(by.is_empty() && conditions.is_empty());
-            self.takes_systems =
-                style == Style::Arches || style == Style::Text && asks_about_loops && self.starts_with_systems()?;
+            if style == Style::Arches || style == Style::Text && asks_about_loops && self.starts_with_systems()? {
+                self.take_systems();
+            }
         }
         match &self.source {
             Items::Records { file, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
