@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 /// Check a dataset's header, length and checksum
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  stampfold verify foldings-18.fold --deep\n  \
+#[command(after_help = "Example:\n  stampfold verify foldings-18.fold --deep\n  \
                         stampfold verify foldings-25.fold --work-dir checks --shard 0/100    # and 1/100 to 99/100\n  \
                         stampfold verify foldings-25.fold --work-dir checks")]
 pub struct Verify {
