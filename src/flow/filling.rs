@@ -80,7 +80,8 @@ pub(super) fn judge(
 ) -> Result<()> {
     let of_large = |pile: Option<MeasuredPile>| pile.is_some();
     each_block(source, &[], conditions, verdicts, options, of_large, |condition_filter, verdicts| {
-        for (verdict, passes) in verdicts.iter_mut().zip(condition_filter.verdicts()) {
+        let found = condition_filter.verdicts(verdicts.len());
+        for (verdict, passes) in verdicts.iter_mut().zip(found) {
             *verdict = passes == 1;
         }
     })

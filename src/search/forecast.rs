@@ -122,8 +122,10 @@ impl SearchForecast {
             for finder in &finders {
                 let tests = weights[parent] * count as f64;
                 let leaf = &leaves[parent % count as usize * family.n..][..family.n];
+                let steps = finder.steps_in(leaf, backend) as f64;
                 self.workload.leaf_pattern_stamps += tests * family.n as f64;
-                self.workload.pattern_steps += tests * finder.steps_in(leaf, backend) as f64;
+                self.workload.pattern_steps += tests * steps;
+                self.own_workload.pattern_steps += (count + 1) as f64 * steps;
             }
             self.examples.extend(piles.get(parent % piles.len().max(1)).copied().unwrap_or_default());
             leaves.clear();

@@ -28,8 +28,9 @@ impl ConditionFilter {
         self.conditions.is_empty()
     }
 
-    /// For each pile in the columns, 1 if it meets every condition, and else 0.
-    pub fn verdicts(&mut self) -> Column {
+    /// For each of the first `count` piles in the columns, 1 if it meets every condition, and else 0. The other entries
+    /// are meaningless: a short block is padded with copies, and testing each copy for a pattern would be slow.
+    pub fn verdicts(&mut self, count: usize) -> Column {
         let Self { conditions, patterns, columns, left, right } = self;
         let mut verdicts = [1; BLOCK];
         for condition in conditions.iter().filter_map(Rule::relation) {
@@ -51,7 +52,7 @@ impl ConditionFilter {
         // Patterns are tested one pile at a time, so test only the piles that passed the comparisons.
         if !patterns.is_empty() {
             with_simd!(columns.backend, simd => simd.enable(#[inline(always)] || {
-                for (pile, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| **verdict == 1) {
+                for (pile, verdict) in verdicts[..count].iter_mut().enumerate().filter(|(_, verdict)| **verdict == 1) {
                     let places = PlaceLookup { simd, stamps: &columns.pile(pile), all: u64::MAX >> (64 - columns.n()) };
                     for (pattern, is_wanted) in &*patterns {
                         *verdict &= u8::from(pattern.is_in(places) == *is_wanted);
@@ -73,7 +74,7 @@ impl ConditionFilter {
             let rows = &rows[first * n..];
             let piles = BLOCK.min(count - first);
             self.columns.load(rows, piles);
-            let verdicts = self.verdicts();
+            let verdicts = self.verdicts(piles);
             if verdicts == [0; BLOCK] {
                 continue;
             }

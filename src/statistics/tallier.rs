@@ -102,7 +102,7 @@ impl<'a> Tallier<'a> {
         let mut verdicts = if self.skips_conditions || self.condition_filter.keeps_all() {
             [1; BLOCK]
         } else {
-            self.condition_filter.verdicts()
+            self.condition_filter.verdicts(piles)
         };
         verdicts[piles..].fill(0);
         if verdicts == [0; BLOCK] {

@@ -44,6 +44,8 @@ fn every_request_that_must_finish_is_refused_alike() {
     }
     scratch.refused("generate foldings 38 --where exterior-above=3 --shard 0/2 -o a.npy", "beyond reach");
     scratch.refused("count foldings 64 --where avoids=123456798", "beyond reach");
+    // A forecast tests few piles at a time, and must not test the padding of their block for a pattern as well.
+    unless_it_hangs("contains", || Scratch::new().refused("count foldings 44 --where contains=615432", "beyond reach"));
     assert_eq!(scratch.names("."), [""; 0]);
     assert!(matches!(matching(40, "exterior-above=3").size(&Options::default()), Err(Error::OutOfReach(_))));
 }
