@@ -324,6 +324,11 @@ fn searching(draw: &mut Draw) {
     let mut arguments = format!("{kind} {n} {}", up_to.map_or(String::new(), |up_to| format!("--up-to {up_to}")));
     for _ in 0..draw.within(2, 6) {
         let condition = draw.condition_near(whole, model);
+        // The reference would take minutes to look for a longer pattern in so many piles.
+        if matches!(condition.to_string().split_once('='), Some(("avoids" | "contains", pattern)) if pattern.len() > 4)
+        {
+            continue;
+        }
         listing = listing.matching(condition).unwrap();
         arguments += &format!(" --where {condition}");
     }
