@@ -65,7 +65,8 @@ impl Picture {
     fn save(&self, py: Python, path: PathBuf, width: Option<u32>, force: bool, runner: &Runner) -> PyResult<()> {
         warn_of_name(py, &path, None)?;
         let picture = width.into_iter().fold(self.0.clone(), stampfold::Picture::png_width);
-        runner.run(py, |options| picture.save_with(&path, force, options))
+        // The notes say that a PDF has several pages or that TikZ was shrunk, which a document would not reveal.
+        runner.run_with_notes(py, |options| picture.save_with(&path, force, options))
     }
 }
 

@@ -32,6 +32,7 @@ struct SharedProgress {
     done: AtomicU64,
     warnings: Mutex<Vec<String>>,
     is_stopped: AtomicBool,
+    warns_of_notes: bool,
 }
 
 impl Monitor for SharedProgress {
@@ -46,6 +47,12 @@ impl Monitor for SharedProgress {
 
     fn advance(&self, amount: u64) {
         self.done.fetch_add(amount, Relaxed);
+    }
+
+    fn note(&self, message: &str) {
+        if self.warns_of_notes {
+            self.warn(message);
+        }
     }
 
     fn warn(&self, message: &str) {
@@ -75,7 +82,24 @@ impl Runner {
 impl Runner {
     /// Runs `work` on a new thread pool. A reused pool would hang the child of a `fork`, which lacks its threads.
     pub fn run<T: Send>(&self, py: Python, work: impl FnOnce(&Options) -> stampfold::Result<T> + Send) -> PyResult<T> {
-        let watch = &SharedProgress::default();
+        self.run_watched(py, &SharedProgress::default(), work)
+    }
+
+    /// Like `run`, but gives the library's notes as warnings.
+    pub fn run_with_notes(
+        &self,
+        py: Python,
+        work: impl FnOnce(&Options) -> stampfold::Result<()> + Send,
+    ) -> PyResult<()> {
+        self.run_watched(py, &SharedProgress { warns_of_notes: true, ..SharedProgress::default() }, work)
+    }
+
+    fn run_watched<T: Send>(
+        &self,
+        py: Python,
+        watch: &SharedProgress,
+        work: impl FnOnce(&Options) -> stampfold::Result<T> + Send,
+    ) -> PyResult<T> {
         let bell = &Bell::default();
         let (sender, receiver) = channel();
         let outcome = py.detach(move || {

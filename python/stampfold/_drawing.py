@@ -69,6 +69,11 @@ class Picture:
             Replace the file if it exists.
         progress : bool or callable, default False
             Report progress while a PNG or a PDF is drawn, as for `stampfold.count`.
+
+        Warns
+        -----
+        RuntimeWarning
+            If a PDF has several pages, or if a TikZ picture is shrunk to less than half its size to fit an article.
         """
         picture, pixels = self._picture, None
         if isinstance(width, str):

@@ -34,6 +34,13 @@ def test_a_figure_is_that_of_the_command(name, command):
         assert Path(name).read_bytes() == Path(f"other-{name}").read_bytes()
 
 
+@pytest.mark.parametrize(("name", "warning"), [("a.pdf", r"the PDF has \d+ pages"), ("a.tex", "shrinking the picture")])
+def test_saving_warns_of_a_picture_that_does_not_fit(name, warning):
+    with pytest.warns(RuntimeWarning, match=warning):
+        sf.draw(sf.Listing("foldings", 6)).save(name)
+    assert Path(name).exists()
+
+
 def test_captions_stay_text():
     texts = ["</text><a b='&amp;'> ]]>", r"\input{x} 5% $a_b^c$ #~", " é  α--≤", "rank"]
     picture = sf.draw(["1"] * 5, bare=True, caption=[*texts, "two\nlines"])
