@@ -24,27 +24,17 @@ fn only_block(reader: PileReader) -> Result<Block> {
     })
 }
 
-/// Opens a reader of one pile. Dyck words such as `(()) (())` would be read as empty lists, and get no useful advice.
-fn reader_of<'a>(text: &'a str, conventions: &[Convention]) -> Result<PileReader<'a>> {
-    let is_brackets = text.split_whitespace().all(|word| word.trim_matches(['(', ')']).is_empty());
-    if is_brackets && text.split_whitespace().count() == 2 && !conventions.contains(&Convention::Arches) {
-        let cause = "it has brackets but no stamps".into();
-        return Err(Error::BadInput { place: "the text".into(), cause, hints: vec![Convention::Arches] });
-    }
-    PileReader::new(text.as_bytes(), "the text", conventions)
-}
-
 impl Pile {
     /// Reads one pile in any form that a [`PileReader`] takes.
     pub fn parse_with(text: &str, conventions: &[Convention]) -> Result<Self> {
-        Ok(only_block(reader_of(text, conventions)?)?.piles[0])
+        Ok(only_block(PileReader::new(text.as_bytes(), "the text", conventions)?)?.piles[0])
     }
 }
 
 impl LargePile {
     /// Reads one pile of up to a million stamps, in any form that a [`PileReader`] takes.
     pub fn parse_with(text: &str, conventions: &[Convention]) -> Result<Self> {
-        let mut block = only_block(reader_of(text, conventions)?.with_large_piles())?;
+        let mut block = only_block(PileReader::new(text.as_bytes(), "the text", conventions)?.with_large_piles())?;
         Ok(block.large_piles.pop().unwrap_or_else(|| block.piles[0].into()))
     }
 }

@@ -36,18 +36,20 @@ pub(super) fn of_line(line: &str) -> Result<Vec<String>, String> {
     }
 }
 
-/// Whether a line that is not a pile would make sense as arches. `1 0` is more likely a zero-based pile.
+/// Whether a line that is not a pile would make sense as arches. `1 0` is more likely a zero-based pile, and
+/// `()` an empty list.
 pub(super) fn are_in(line: &[u8]) -> bool {
     let is_a_side = |word: &String| {
         let step = |depth: usize, letter| {
             if letter == '(' { Some(depth + 1) } else { depth.checked_sub(1).filter(|_| letter == ')') }
         };
-        word.len() >= 4 && word.chars().try_fold(0, step) == Some(0)
+        word.chars().try_fold(0, step) == Some(0)
     };
     let line = String::from_utf8_lossy(line);
     let line = line.split('#').next().unwrap_or_default();
     let are_cycles = line.contains(")(") && line.contains(|letter: char| letter.is_ascii_digit());
-    !are_cycles && of_line(line).is_ok_and(|sides| (1..=2).contains(&sides.len()) && sides.iter().all(is_a_side))
+    let are_sides = |sides: Vec<String>| sides.len() <= 2 && sides.concat().len() >= 4 && sides.iter().all(is_a_side);
+    !are_cycles && of_line(line).is_ok_and(are_sides)
 }
 
 fn words(line: &str) -> Vec<String> {

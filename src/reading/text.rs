@@ -147,7 +147,8 @@ impl<'a> Text<'a> {
         let line = &self.statement.1;
         match &found[..] {
             [Err(fault)] if is_one_line && fault.cause != CYCLE && is_mostly_words(line) => self.take_title(),
-            _ if is_one_line && found.iter().any(Result::is_err) && sides::are_in(line) => {
+            // The grammar takes Dyck words such as `(()) (())` for empty lists, and finds nothing in them.
+            _ if is_one_line && (found.is_empty() || found.iter().any(Result::is_err)) && sides::are_in(line) => {
                 let cause = "these look like the arches of a closed meander, and not like piles".into();
                 self.take(self.line, Err(Fault { cause, hints: vec![Convention::Arches] }));
             }

@@ -334,6 +334,14 @@ fn arches_are_read_as_others_write_them() {
         let without_flag = scratch.feed("check", text);
         assert!(without_flag.stdout.is_empty() && without_flag.stderr.contains("see --arches"), "{without_flag:?}");
     }
+    // These are also nested empty lists, which would be skipped in silence.
+    for line in ["(()) (())", "() ()", "((()))"] {
+        let outcome = scratch.feed("check", format!("1 2\n()\n{line}\n"));
+        assert!(
+            outcome.code == Some(1) && outcome.stderr.contains("line 3: these look like the arches"),
+            "{outcome:?}"
+        );
+    }
     for (text, cause) in [
         ("above,below\n()(()),(())()", "see --header"),
         ("[(1, 3), (2, 4)]\n[(1, 2), (3, 4)]", "line 1: the arches (1, 3) and (2, 4) cross"),
