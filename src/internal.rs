@@ -3,7 +3,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::counting::CountSettings;
-use crate::flow::{Output, Style};
+use crate::flow::{KindKnowledge, Output, Style};
 use crate::forest::{MAX_QUICK_ORDER, NEAR_START};
 use crate::jobs::{Algorithm, Options};
 use crate::listing::Listing;
@@ -91,7 +91,7 @@ impl Output<'_> {
     #[doc(hidden)]
     pub fn send_piles(&mut self, kind: Kind, piles: &[Pile], style: Style) -> Result<()> {
         let form = self.form(style)?;
-        form.check(Some(kind))?;
+        form.check(KindKnowledge::Known(kind), false)?;
         if form.value_columns.ranked_kind(Some(kind))?.is_some() {
             return Err(Error::Invalid("single piles cannot be written with their ranks".into()));
         }

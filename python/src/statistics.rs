@@ -113,11 +113,7 @@ pub fn rank_column(
 ) -> PyResult<Option<(String, Vec<u128>)>> {
     let column @ TableColumn::Rank(_) = named(name)? else { return Ok(None) };
     let array = array(&rows, kind)?;
-    let mut table = Vec::new();
-    runner.run(py, |options| array.send(Style::Text, &mut Output::to(&mut table).with_columns(&[column]), options))?;
-    let lines = str::from_utf8(&table).expect("a table is written in ASCII").lines().skip(1);
-    let rank_of = |line: &str| line.rsplit('\t').next()?.parse().ok();
-    Ok(Some((column.to_string(), lines.map(|line| rank_of(line).expect("each line ends with a rank")).collect())))
+    Ok(Some((column.to_string(), runner.run(py, |options| array.ranks(column, options))?)))
 }
 
 /// Returns the piles as text, with one line for each row.

@@ -72,6 +72,11 @@ def random_indices(size: int, seed: int, distinct: bool) -> Iterator[int]:
             yield index
 
 
+def integers(values: Sequence[int]) -> NDArray[Any]:
+    """Return an array of `int64`, or of Python integers if a value is too large for that."""
+    return np.array(values, np.int64 if max(values, default=0) < 2**63 else object)
+
+
 def stamp_type(n: int) -> np.dtype[Any]:
     return np.dtype(np.uint8 if n <= MAX_ORDER else "<u4")
 
@@ -398,8 +403,7 @@ class Piles(Sequence[Pile]):
         if not are_several(value):
             return self[start:stop]._index_of_one(value) + self._bound(start)
         first = self._bound(start)
-        places = [first + place for place in self[start:stop]._indices_of(value)]
-        return np.array(places, np.int64 if max(places, default=0) < 2**63 else object)
+        return integers([first + place for place in self[start:stop]._indices_of(value)])
 
     def _index_of_one(self, pile: Any) -> int:
         for place in self._places_of(pile):

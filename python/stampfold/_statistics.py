@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import MAX_ORDER, PileLike, Threads, any_stamps_of, names_of, rows_of_frame, runner, text_of_arches
-from ._sequence import Piles, Rows, empty_rows, stamp_type
+from ._sequence import Piles, Rows, empty_rows, integers, stamp_type
 from ._tally import in_numpy
 
 # The memory that Python needs for the string of one pile, in addition to its characters.
@@ -69,10 +69,6 @@ def named_measure(name: str, rows: Rows, kind: str | None, threads: Threads) -> 
     values = np.empty(len(rows), np.uint64)
     name = _native.measure(name, rows, kind, values, runner(threads))
     return name, in_numpy(name, values, rows.shape[1])
-
-
-def integers(values: Sequence[int]) -> NDArray[Any]:
-    return np.array(values, np.int64 if max(values, default=0) < 2**63 else object)
 
 
 def column(name: str, rows: Rows, kind: str | None, threads: Threads) -> tuple[str, NDArray[Any]]:

@@ -6,6 +6,7 @@ use super::rows::{KindKnowledge, LargeRow, Rows, Visit, VisitLarge};
 use super::sending::send;
 use super::source::{Chunk, Consumer, Source, run_chunks};
 use super::style::Style;
+use super::table::TableColumn;
 use super::tallying::tally;
 use crate::base::error::{Error, Result};
 use crate::base::records::{Records, SLACK};
@@ -139,6 +140,12 @@ impl<'a> Array<'a> {
     /// Fills `verdicts` with whether each row is of `kind`, using every thread.
     pub fn test_kind(&self, kind: Kind, verdicts: &mut [bool], options: &Options) -> Result<()> {
         filling::test_kind(*self, kind, verdicts, options)
+    }
+
+    /// Returns each row's value in a column of ranks, using every thread.
+    pub fn ranks(&self, column: TableColumn, options: &Options) -> Result<Vec<u128>> {
+        let mut ranks = vec![0; self.stamps.len() / self.n];
+        filling::rank(*self, column, &mut ranks, options).map(|()| ranks)
     }
 
     /// Writes the rows, like [`Listing::send`](crate::Listing::send).

@@ -1,6 +1,8 @@
-//! Buffers with an entry for each pile of any source: its stamps, a statistic, or whether it passes a test.
+//! Buffers with an entry for each pile of any source: its stamps, a statistic, its rank, or whether it passes a test.
 
+use super::ranks::RankFinder;
 use super::source::{Chunk, Consumer, Source};
+use super::table::{TableColumn, ValueColumns};
 use crate::base::error::{Error, Result};
 use crate::base::sys::Mutex;
 use crate::jobs::Options;
@@ -105,6 +107,22 @@ pub(super) fn test_kind(mut source: impl Source, kind: Kind, verdicts: &mut [boo
         })
     };
     let filling = Filling { unclaimed: Mutex::new(verdicts), values_per_pile: 1, new_state: &|| (), fill_share };
+    source.run(&filling, &mut (), options)
+}
+
+/// Fills `ranks` with each pile's value in a column of ranks.
+pub(super) fn rank(mut source: impl Source, column: TableColumn, ranks: &mut [u128], options: &Options) -> Result<()> {
+    let Some(n) = source.order(options)? else { return Ok(()) };
+    let columns = ValueColumns::new(&[column], b'\t')?;
+    let finder = RankFinder::new(&columns, source.kind_knowledge().kind(), n, None, options)?;
+    let finder = finder.ok_or_else(|| Error::Invalid(format!("{column} is not a column of ranks")))?;
+    let fill_share = &|found: &mut Vec<u128>, chunk: &mut dyn Chunk, share: &mut [u128]| {
+        found.clear();
+        chunk.each_rows(&mut |rows| finder.find(rows, &mut 0, found, options))?;
+        share.copy_from_slice(found);
+        Ok(())
+    };
+    let filling = Filling { unclaimed: Mutex::new(ranks), values_per_pile: 1, new_state: &Vec::new, fill_share };
     source.run(&filling, &mut (), options)
 }
 

@@ -64,15 +64,6 @@ impl Form {
 
     /// Returns the columns and conditions as a `Question`. Fails if they, or the style, do not suit these piles.
     pub fn question(self, kind_knowledge: KindKnowledge, n: usize, conditions: &[Condition]) -> Result<Question> {
-        if kind_knowledge == KindKnowledge::Systems {
-            let refusal = match self.style {
-                _ if self.is_inverse => Some("they have no inverse"),
-                _ if self.value_columns.has_rank() => Some("they have no rank"),
-                Style::Text | Style::Arches => None,
-                Style::Bytes | Style::Packed | Style::Moves => Some("they are written only as arches"),
-            };
-            refusal.map_or(Ok(()), |it| Err(Error::Invalid(format!("systems are not permutations, so {it}"))))?;
-        }
         if n > MAX_ORDER && !self.style.is_a_line_per_pile() && !self.has_wide_stamps {
             return Err(Error::OutOfReach(format!(
                 "the format {} is only for piles of up to {MAX_ORDER} stamps, and these have {n}; choose text or arches",
@@ -82,9 +73,19 @@ impl Form {
         kind_knowledge.question(n, &Vec::from_iter(self.value_columns.statistics()), conditions)
     }
 
-    /// Refuses settings that conflict. With no kind, the caller must check each pile for `Style::Arches`.
-    pub fn check(self, kind: Option<Kind>) -> Result<()> {
-        match (self.style, kind) {
+    /// Refuses settings that conflict. A filter may leave only closed meanders, so for filtered piles, as for piles of
+    /// unknown kind, the caller must check each pile for `Style::Arches`.
+    pub fn check(self, kind_knowledge: KindKnowledge, is_filtered: bool) -> Result<()> {
+        if kind_knowledge == KindKnowledge::Systems {
+            let reason = match self.style {
+                _ if self.is_inverse => "they have no inverse",
+                _ if self.value_columns.has_rank() => "they have no rank",
+                Style::Text | Style::Arches => return Ok(()),
+                Style::Bytes | Style::Packed | Style::Moves => "they are written only as arches",
+            };
+            return Err(Error::Invalid(format!("systems are not permutations, so {reason}")));
+        }
+        match (self.style, kind_knowledge.kind().filter(|_| !is_filtered)) {
             (style, _) if !style.is_a_line_per_pile() && !self.value_columns.is_empty() => Err(Error::Invalid(
                 format!("the format {} cannot have columns of values; choose text or arches", self.style),
             )),
@@ -175,23 +176,25 @@ impl EncodedPiles {
         Ok(())
     }
 
-    /// Keeps only the first `piles` piles. This does not work for the style `Moves`.
+    /// Splits the records of `piles` piles. Only values make their lengths differ. This does not work for `Moves`.
+    fn split<'a>(records: &'a [u8], piles: u64, form: &Form) -> Vec<&'a [u8]> {
+        match form.value_columns.is_empty() {
+            true => records.chunks((records.len() / piles.max(1) as usize).max(1)).collect(),
+            false => records.split_inclusive(|&byte| byte == b'\n').collect(),
+        }
+    }
+
+    /// Keeps only the first `piles` piles.
     pub(super) fn truncate(&mut self, piles: u64, form: &Form) {
-        let bytes = match form.value_columns.is_empty() {
-            true => piles as usize * (self.records.len() / self.piles.max(1) as usize),
-            false => self.records.split_inclusive(|&byte| byte == b'\n').take(piles as usize).map(<[u8]>::len).sum(),
-        };
+        let bytes = Self::split(&self.records, self.piles, form)[..piles as usize].iter().map(|it| it.len()).sum();
         self.piles = piles;
         self.records.truncate(bytes);
     }
 
-    /// Removes the piles whose records are in `seen`, and adds the others to it. This does not work for `Moves`.
+    /// Removes the piles whose records are in `seen`, and adds the others to it.
     pub(super) fn drop_repeats(&mut self, seen: &mut FxHashSet<Box<[u8]>>, form: &Form) {
         let all = self.records.to_vec();
-        let records: Vec<&[u8]> = match form.value_columns.is_empty() {
-            true => all.chunks((all.len() / self.piles.max(1) as usize).max(1)).collect(),
-            false => all.split_inclusive(|&byte| byte == b'\n').collect(),
-        };
+        let records = Self::split(&all, self.piles, form);
         self.records.clear();
         self.piles = 0;
         for record in records.into_iter().filter(|&record| !seen.contains(record) && seen.insert(record.into())) {

@@ -1,7 +1,7 @@
 //! Finds the ranks for the column `rank` of a table.
 
-use super::form::Form;
 use super::rows::Rows;
+use super::table::ValueColumns;
 use crate::base::error::{Error, Result};
 use crate::base::sys::Mutex;
 use crate::forest::Ranker;
@@ -18,16 +18,16 @@ pub(crate) enum RankFinder {
 }
 
 impl RankFinder {
-    /// Returns None if the form has no column of ranks. `kind` is that of the piles, if it is known, and `first_rank`
+    /// Returns None if there is no column of ranks. `kind` is that of the piles, if it is known, and `first_rank`
     /// is given if the piles have consecutive ranks in that kind.
     pub fn new(
-        form: &Form,
+        columns: &ValueColumns,
         kind: Option<Kind>,
         n: usize,
         first_rank: Option<u128>,
         options: &Options,
     ) -> Result<Option<Self>> {
-        let Some(ranked) = form.value_columns.ranked_kind(kind)? else { return Ok(None) };
+        let Some(ranked) = columns.ranked_kind(kind)? else { return Ok(None) };
         if let Some(first) = first_rank.filter(|_| kind == Some(ranked)) {
             return Ok(Some(Self::Consecutive(Mutex::new(first))));
         }

@@ -187,10 +187,7 @@ pub(crate) fn each_piece(
 ) -> Result<u64> {
     let kind_knowledge = source.kind_knowledge();
     let is_filtered = !conditions.is_empty() || source.has_conditions();
-    // For systems, `Form::question` gives the more useful refusal.
-    if kind_knowledge != KindKnowledge::Systems {
-        form.check(kind_knowledge.kind().filter(|_| !is_filtered))?;
-    }
+    form.check(kind_knowledge, is_filtered)?;
     let Some(n) = source.order(options)? else { return Ok(0) };
     let question = &form.question(kind_knowledge, n, conditions)?;
     kind_knowledge.warn_of_range(n, conditions, options.monitor);
@@ -201,7 +198,7 @@ pub(crate) fn each_piece(
 
     let backend = options.kernel.backend()?;
     let first_rank = source.first_rank().filter(|_| !is_filtered);
-    let rank_finder = RankFinder::new(&form, kind_knowledge.kind(), n, first_rank, options)?;
+    let rank_finder = RankFinder::new(&form.value_columns, kind_knowledge.kind(), n, first_rank, options)?;
     let sending =
         Sending { form, question, kind_knowledge, backend, has_limit: limit < u64::MAX, rank_finder, options };
     // The sampler has checked that this much memory is free. A set that grew would have to reread every record.

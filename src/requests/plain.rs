@@ -64,11 +64,12 @@ impl Listing {
             self.check_steps()?;
         }
         let form = out.form(style)?;
-        form.check(Some(self.family.kind).filter(|_| self.conditions.is_empty()))?;
+        form.check(KindKnowledge::Known(self.family.kind), !self.conditions.is_empty())?;
         form.question(KindKnowledge::Known(self.family.kind), self.family.n, &[])?;
         // The leaves of the unfiltered listing are counted here, so a filter does not hide their ranks.
         let first_rank = (self.family.kind == self.family.unfiltered().kind).then_some(self.first_rank);
-        let rank_finder = RankFinder::new(&form, Some(self.family.kind), self.family.n, first_rank, options)?;
+        let rank_finder =
+            RankFinder::new(&form.value_columns, Some(self.family.kind), self.family.n, first_rank, options)?;
         let mut sizer = options.sizer(self.family)?;
         self.begin("listing", &mut sizer, options)?;
         let mut writer = PlainWriter {

@@ -113,6 +113,7 @@ impl<'a> Sampling<'a> {
     /// distinct ones. Whether it fails does not depend on the seed.
     pub fn send(self, seed: u64, count: u64, style: Style, out: &mut Output, options: &Options) -> Result<()> {
         let form = out.form(self.kind_knowledge.style_for(style))?;
+        form.check(self.kind_knowledge, !self.conditions.is_empty())?;
         form.question(self.kind_knowledge, self.n, &self.conditions)?;
         if self.is_distinct {
             self.require_memory(count, if self.n > MAX_ORDER { 8 * self.n } else { form.most_bytes(self.n) })?;

@@ -4,7 +4,7 @@ use crate::runtime::Runtime;
 use crate::signals::Work;
 use anyhow::{Result, anyhow, ensure};
 use stampfold::{
-    Chain, Error, GenerateSettings, Kind, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker, Sampling, Style, SystemKind,
+    Chain, Error, GenerateSettings, Kind, MAX_LARGE_ORDER, MAX_ORDER, Monitor, Ranker, Sampling, SystemKind,
     SystemSampler,
 };
 use std::path::PathBuf;
@@ -129,10 +129,6 @@ impl Sample {
         ensure!(
             matches!(self.method, Method::Exact) && self.sweeps.is_none(),
             "systems are drawn exactly at every size, and need no chain"
-        );
-        ensure!(
-            matches!(self.styling.format, Style::Text | Style::Arches),
-            "systems are not permutations, so they are written only as arches"
         );
         Ok(sampler.into())
     }
