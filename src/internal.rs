@@ -3,13 +3,16 @@
 
 use crate::base::error::{Error, Result};
 use crate::counting::CountSettings;
+use crate::datasets::PileFile;
 use crate::flow::{KindKnowledge, Output, Style};
 use crate::forest::{MAX_QUICK_ORDER, NEAR_START};
+use crate::gray_codes::{self, StepReport};
 use crate::jobs::{Algorithm, Options};
 use crate::listing::Listing;
 use crate::pile::{Kind, Pile};
 use crate::requests::Counter;
 use std::io::Write;
+use std::ops::Range;
 
 pub use crate::base::error::{rough_size, rough_time};
 pub use crate::base::number::whole_number;
@@ -45,6 +48,20 @@ impl Listing {
         };
         let is_quick = self.family.n <= MAX_QUICK_ORDER;
         Reach { is_quick, near_ranks: NEAR_START, walked_ranks: if is_quick { 0 } else { NEAR_START }, least_piles }
+    }
+
+    /// Like [`steps`](Self::steps), but leaves the number of missing piles unknown, and so saves counting them.
+    #[doc(hidden)]
+    pub fn steps_without_missing(&self, options: &Options) -> Result<StepReport> {
+        gray_codes::check_listing(self, options)
+    }
+}
+
+impl PileFile {
+    /// Checks a range of the records, like [`StepReport::of_piles`], without loading them into memory.
+    #[doc(hidden)]
+    pub fn steps(&self, records: Range<u64>, kind: Kind, options: &Options) -> Result<StepReport> {
+        self.step_report(records, kind, options)?.ok_or_else(|| Error::Invalid("there are no piles to check".into()))
     }
 }
 

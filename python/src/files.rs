@@ -14,7 +14,7 @@ use std::path::PathBuf;
 /// The records of a dataset or an array.
 #[pyclass(frozen, module = "stampfold._native")]
 pub struct File {
-    piles: PileFile,
+    pub piles: PileFile,
 }
 
 #[pymethods]

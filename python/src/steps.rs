@@ -1,6 +1,7 @@
 //! Checks of Gray codes, and the conversion of their reports for Python.
 
 use crate::errors::{exception, exception_with_keywords, named};
+use crate::files::File;
 use crate::listing::Listing;
 use crate::runner::Runner;
 use crate::statistics::{AnyRows, all_named, array};
@@ -22,6 +23,8 @@ type ReportFields = (
 pub enum PileSource<'py> {
     Listing(PyRef<'py, Listing>),
     Rows(AnyRows<'py>),
+    /// An open dataset, with the start and the end of a range of its records.
+    Records(PyRef<'py, File>, u64, u64),
     /// A file, with the conventions that are set and those that the caller has keywords for.
     File(PathBuf, Vec<String>, Vec<String>),
 }
@@ -48,6 +51,10 @@ pub fn steps(py: Python, kind: &str, piles: PileSource, runner: &Runner) -> PyRe
         PileSource::Rows(rows) => {
             let array = array(rows, None)?;
             runner.run(py, |options| array.steps(kind, options))
+        }
+        PileSource::Records(file, start, end) => {
+            let piles = &file.piles;
+            runner.run(py, |options| piles.steps(*start..*end, kind, options))
         }
         PileSource::File(path, names, keywords) => {
             let (conventions, keywords): (Vec<Convention>, _) = (all_named(names)?, all_named(keywords)?);

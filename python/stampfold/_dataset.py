@@ -112,6 +112,12 @@ class Dataset(Piles):
     def _quick_size(self) -> int | None:
         return self._size
 
+    def _stored_range(self) -> tuple[_native.File, int, int] | None:
+        """Return the file and the bounds of these piles, if they are a range of records that the library can scan."""
+        if self._conditions or not self._records or isinstance(self._file, LargeFile):
+            return None
+        return self._file, self._records.start, self._records.stop
+
     def _known_kind(self) -> str | None:
         return "closed-meanders" if self._is_closed else self._file.kind()
 

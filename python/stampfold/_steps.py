@@ -10,6 +10,7 @@ import numpy as np
 
 from . import _native
 from ._arguments import Path, Pile, PileLike, Progress, Threads, running
+from ._dataset import Dataset
 from ._listing import Listing
 from ._pile import conventions
 from ._sequence import Piles
@@ -128,8 +129,8 @@ def steps(
         A kind of pile, as for `Listing`. A step is legal for foldings and semi-meanders if it is one rotation, and for
         the kinds of meander if it is one or two moves.
     piles : iterable of piles, path-like, int or range
-        An array with one pile in each row, a list of piles, or the path of a text file or a dataset. For stampfold's
-        own Gray order, give the number of stamps, a range of such numbers, or a slice of a `Listing`.
+        An array with one pile in each row, a list of piles, a `Dataset`, or the path of a text file or a dataset. For
+        stampfold's own Gray order, give the number of stamps, a range of such numbers, or a slice of a `Listing`.
     zero_based, inverse, header, index_column, arches : bool, default False
         How a file is written, as for `read`.
     threads : int, optional
@@ -168,6 +169,8 @@ def steps(
             source = piles, names, keywords
         elif isinstance(piles, Listing) and piles.kind == kind:
             source = piles._engine(runner)
+        elif isinstance(piles, Dataset) and (records := piles._stored_range()):
+            source = records
         else:
             source = piles.to_numpy(threads=threads) if isinstance(piles, Piles) else rows_of(piles)
         return report_of(_native.steps(kind, source, runner))

@@ -27,6 +27,18 @@ def test_every_source_gives_the_same_report(tmp_path):
         sf.steps("meanders", tmp_path / "a.txt")
 
 
+def test_a_dataset_is_checked_without_loading_it(tmp_path, monkeypatch):
+    listing = sf.Listing("foldings", 9)
+    listing.generate(tmp_path / "a.fold")
+    dataset, rows = sf.open(tmp_path / "a.fold"), np.asarray(listing)
+    assert sf.steps("foldings", dataset.where("first=1")) == sf.steps("foldings", rows[rows[:, 0] == 1])
+    with pytest.raises(ValueError, match="no piles"):
+        sf.steps("foldings", dataset[len(rows) :])
+    monkeypatch.setattr(sf.Dataset, "to_numpy", None)
+    report = sf.steps("semi-meanders", dataset[7:3000], threads=4)
+    assert report.invalid > 0 and report == sf.steps("semi-meanders", rows[7:3000])
+
+
 def test_faults_have_examples():
     report = sf.steps("foldings", ["1234", "1324", "1234"])
     assert (report.invalid, report.repeated, report.missing, report.illegal_steps) == (1, 1, 15, 0)

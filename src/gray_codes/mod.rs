@@ -81,17 +81,19 @@ impl Listing {
     /// A listing has no invalid or repeated piles, so this does not look for them, and it gives no example of a missing
     /// pile. That makes it many times as fast as [`StepReport::of_piles`], and it needs no memory for the piles.
     pub fn steps(&self, options: &Options) -> Result<StepReport> {
-        let plan = TraversalPlan::new(self, Purpose::Dataset { pile_bytes: 0, values: &[] }, Method::Auto, options)?;
-        plan.require_an_end(true).map_err(|refusal| Error::OutOfReach(format!("{refusal}; give a limit")))?;
-        let family = Family { kind: self.kind().sampled(), ..self.family };
-        let checking = Checking::new(family, None, options)?;
-        let report = match &plan.traversal {
-            Traversal::Enumeration(listing) => checking.run(listing, None),
-            Traversal::Search(search) => checking.run(search, None),
-        }?;
-        Ok(StepReport {
-            missing: quick_total(family, options)?.map(|total| total - u128::from(report.piles)),
-            ..report
-        })
+        let report = check_listing(self, options)?;
+        let total = quick_total(Family { kind: self.kind().sampled(), ..self.family }, options)?;
+        Ok(StepReport { missing: total.map(|total| total - u128::from(report.piles)), ..report })
+    }
+}
+
+/// Returns the report of a listing without the number of missing piles, which can take seconds to count.
+pub(crate) fn check_listing(listing: &Listing, options: &Options) -> Result<StepReport> {
+    let plan = TraversalPlan::new(listing, Purpose::Dataset { pile_bytes: 0, values: &[] }, Method::Auto, options)?;
+    plan.require_an_end(true).map_err(|refusal| Error::OutOfReach(format!("{refusal}; give a limit")))?;
+    let checking = Checking::new(Family { kind: listing.kind().sampled(), ..listing.family }, None, options)?;
+    match &plan.traversal {
+        Traversal::Enumeration(listing) => checking.run(listing, None),
+        Traversal::Search(search) => checking.run(search, None),
     }
 }

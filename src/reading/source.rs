@@ -5,7 +5,7 @@ use super::{Items, PileReader};
 use crate::base::error::{Error, Result};
 use crate::base::records::Records;
 use crate::base::wording::ARCHES_STYLE;
-use crate::datasets::RunningChecksum;
+use crate::datasets::{PileFile, RunningChecksum};
 use crate::flow::{
     self, Chunk, Consumer, KindKnowledge, LargeRow, Output, Rows, Source, Style, Visit, VisitLarge, VisitSystem,
 };
@@ -32,13 +32,13 @@ impl PileReader<'_> {
         if self.can_take_systems(by, conditions) && !(by.is_empty() && conditions.is_empty()) {
             self.take_systems();
         }
-        match &self.source {
-            Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
+        match self.scannable_dataset() {
+            Some((file, unread)) => {
                 let running = &mut RunningChecksum::default();
                 let scan = file.scan(unread.start, unread.end - unread.start, running, options)?;
                 flow::tally(scan, by, conditions, memory, options)
             }
-            _ => flow::tally(Lines::of(self, 0..u64::MAX, options), by, conditions, memory, options),
+            None => flow::tally(Lines::of(self, 0..u64::MAX, options), by, conditions, memory, options),
         }
     }
 
@@ -46,12 +46,17 @@ impl PileReader<'_> {
     /// the same number of stamps, which is at most 64. [`StepReport`] has an example.
     pub fn steps(self, kind: Kind, options: &Options) -> Result<StepReport> {
         let name = self.name.clone();
-        let report = match &self.source {
-            Items::Records { file, unread, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
-                let running = &mut RunningChecksum::default();
-                gray_codes::check(file.scan(unread.start, unread.end - unread.start, running, options)?, kind, options)
+        // The report counts the piles that are not closed, so the reader must not stop at the first.
+        let counts_unclosed = kind.is_closed() && self.kind_knowledge() == KindKnowledge::SaidClosed;
+        let report = match self.scannable_dataset().filter(|_| !counts_unclosed) {
+            Some((file, unread)) => file.step_report(unread, kind, options),
+            None => {
+                let mut lines = Lines::of(self, 0..u64::MAX, options);
+                if counts_unclosed {
+                    lines.kind_knowledge = KindKnowledge::Unknown;
+                }
+                gray_codes::check(lines, kind, options)
             }
-            _ => gray_codes::check(Lines::of(self, 0..u64::MAX, options), kind, options),
         };
         report?.ok_or(Error::BadInput { place: name, cause: "it holds no piles".into(), hints: Vec::new() })
     }
@@ -79,15 +84,20 @@ impl PileReader<'_> {
                 self.take_systems();
             }
         }
-        match &self.source {
-            Items::Records { file, .. } if !self.conventions.change_records() && file.n() <= MAX_ORDER => {
-                file.send_matching(conditions, from, limit, style, out, options)
-            }
-            _ => {
+        match self.scannable_dataset() {
+            Some((file, _)) => file.send_matching(conditions, from, limit, style, out, options),
+            None => {
                 let end = limit.filter(|_| conditions.is_empty()).map_or(u64::MAX, |limit| from.saturating_add(limit));
                 flow::send(Lines::of(self, from..end, options), conditions, limit, style, out, options)
             }
         }
+    }
+
+    /// Returns the dataset and its unread records, if they can be used as they are stored. That is much faster than
+    /// reading them in blocks.
+    fn scannable_dataset(&self) -> Option<(&PileFile, Range<u64>)> {
+        let Items::Records { file, unread, .. } = &self.source else { return None };
+        (!self.conventions.change_records() && file.n() <= MAX_ORDER).then(|| (&**file, unread.clone()))
     }
 
     /// Whether the reader reads arches, and all the statistics and conditions are defined for systems.
@@ -101,6 +111,7 @@ impl PileReader<'_> {
 /// A range of the piles of a reader.
 struct Lines<'a> {
     reader: PileReader<'a>,
+    kind_knowledge: KindKnowledge,
     /// The indices of the piles to pass on, counted from the first pile that is read.
     wanted: Range<u64>,
     seen: u64,
@@ -116,6 +127,7 @@ impl<'a> Lines<'a> {
     fn of(reader: PileReader<'a>, wanted: Range<u64>, options: &Options) -> Self {
         options.monitor.begin("reading", None, if reader.takes_systems { "systems" } else { "piles" });
         Self {
+            kind_knowledge: reader.kind_knowledge(),
             reader: reader.with_large_piles(),
             wanted,
             seen: 0,
@@ -187,7 +199,7 @@ impl<'a> Lines<'a> {
 
 impl Source for Lines<'_> {
     fn kind_knowledge(&self) -> KindKnowledge {
-        self.reader.kind_knowledge()
+        self.kind_knowledge
     }
 
     fn order(&mut self, options: &Options) -> Result<Option<usize>> {
@@ -199,7 +211,7 @@ impl Source for Lines<'_> {
 
     fn run<C: Consumer>(mut self, consumer: &C, sink: &mut C::Sink, options: &Options) -> Result<()> {
         let Some(n) = self.n else { return Ok(()) };
-        let kind_knowledge = self.kind_knowledge();
+        let kind_knowledge = self.kind_knowledge;
         let backend = options.kernel.backend()?;
         let codec = (n <= MAX_ORDER).then(|| Codec::new(n, backend));
         let codec = codec.as_ref();

@@ -182,6 +182,13 @@ fn the_command_checks_any_list() {
         check("closed-meanders --arches", &scratch.ok("list closed-meanders 8 --format arches"), 0)["piles"],
         42
     );
+    // Saying that the piles are closed does not turn an invalid one into an error.
+    scratch.ok("generate semi-meanders 6 -o semi.npy");
+    for (file, text) in [("-", "1234\n2134\n1432\n"), ("semi.npy", "")] {
+        let report = check(&format!("closed-meanders {file} --closed"), text, 1);
+        assert_ne!(report["invalid"], 0);
+        assert_eq!(report, check(&format!("closed-meanders {file}"), text, 1));
+    }
     assert_ne!(check("open-meanders 9", "", 1)["illegal_steps"], 0);
 
     let range = scratch.ok("steps closed-meanders 3..6 --limit 5");

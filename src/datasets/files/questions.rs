@@ -4,7 +4,9 @@ use super::PileFile;
 use super::scan::{RunningChecksum, Scan};
 use crate::base::error::Result;
 use crate::flow::{self, KindKnowledge, Output, Style};
+use crate::gray_codes::{self, StepReport};
 use crate::jobs::Options;
+use crate::pile::Kind;
 use crate::statistics::{Condition, Statistic, Tally};
 use std::ops::Range;
 
@@ -105,6 +107,12 @@ impl PileFile {
             None,
             options,
         )
+    }
+
+    /// Checks whether a range of the records is a Gray code. Returns None if the range is empty.
+    pub(crate) fn step_report(&self, records: Range<u64>, kind: Kind, options: &Options) -> Result<Option<StepReport>> {
+        let limit = records.end.saturating_sub(records.start);
+        gray_codes::check(self.scan(records.start, limit, &mut RunningChecksum::default(), options)?, kind, options)
     }
 
     /// Fills `buffer` with the piles from index `from`, one byte per stamp, and checks them as [`send`](Self::send)

@@ -113,7 +113,9 @@ impl Steps {
         let mut illegal_steps = 0;
         for listing in listings {
             let n = listing.n();
-            let report = self.limit.map_or(listing, |limit| listing.limit(limit)).steps(&runtime.options());
+            let listing = self.limit.map_or(listing, |limit| listing.limit(limit));
+            let check = if self.json { Listing::steps } else { Listing::steps_without_missing };
+            let report = check(&listing, &runtime.options());
             let report = report.with_context(|| format!("{} {n}", self.kind))?;
             illegal_steps += report.illegal_steps;
             runtime.progress.end_stage();
