@@ -214,7 +214,14 @@ impl Scratch {
     }
 
     pub fn spawn(&self, args: &str) -> Child {
-        self.command(args).spawn().unwrap()
+        // Wine occasionally fails to create a process, with this code. The program has then not started.
+        const ERROR_INTERNAL_ERROR: i32 = 1359;
+        match self.command(args).spawn() {
+            Err(error) if cfg!(windows) && error.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => {
+                self.command(args).spawn().unwrap()
+            }
+            child => child.unwrap(),
+        }
     }
 
     pub fn feed(&self, args: &str, input: impl AsRef<[u8]>) -> Outcome {
