@@ -59,8 +59,14 @@ pub struct Pool {
 }
 
 impl Pool {
-    /// Starts the threads. A panic in a detached task is ignored, and shows only as a result that never arrives.
+    /// Starts as many of the threads as `ulimit` allows. A panic in a detached task is ignored, and shows only as a
+    /// result that never arrives.
     pub fn new(threads: usize) -> Result<Self> {
+        Self::with_exactly(affordable_threads(threads)?)
+    }
+
+    /// Starts all the threads, for a caller that has already allowed for their memory.
+    pub(crate) fn with_exactly(threads: usize) -> Result<Self> {
         let mut own = Self { pool: None, threads: Vec::new() };
         let spawn = |thread: rayon::ThreadBuilder| {
             own.threads.push(std::thread::Builder::new().spawn(|| {
@@ -69,7 +75,7 @@ impl Pool {
             })?);
             Ok(())
         };
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(affordable_threads(threads)?).panic_handler(drop);
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).panic_handler(drop);
         let pool = builder.spawn_handler(spawn).build();
         own.pool = Some(pool.map_err(|error| Error::OutOfReach(format!("cannot start the threads: {error}")))?);
         Ok(own)

@@ -30,7 +30,7 @@ mod words;
 
 use super::{Estimate, Method};
 use crate::base::error::{Error, Result, rough_size, rough_time};
-use crate::base::sys::{Arena, MemoryLimit};
+use crate::base::sys::{Arena, MemoryLimit, Pool};
 use crate::jobs::Options;
 use crate::listing::Description;
 use crate::pile::{Family, Kind, MAX_CROSSINGS, MAX_SYSTEM_CROSSINGS, UpTo};
@@ -179,14 +179,14 @@ impl TransferProblem {
             self.cost().share_memory(self.crossings, limit.bytes, rayon::current_num_threads());
         let arena = Arena::new(arena_bytes as usize)?;
         // Only a pool of its own keeps the work off the heaps of the other threads.
-        let pool = (threads < rayon::current_num_threads()).then(|| pool_of(threads)).transpose()?;
+        let pool = (threads < rayon::current_num_threads()).then(|| Pool::with_exactly(threads)).transpose()?;
         let (backend, monitor) = (options.kernel.backend()?, options.monitor);
         let mut reached = positions.start;
         for (first_branch, own) in parts {
             let run = || part::run(&self.transition(first_branch), 1, &arena, backend, monitor);
             let weights = match pool.as_ref().map_or_else(run, |pool| pool.install(run))? {
                 // One thread keeps the fewest blocks alive, so it may still fit.
-                None if threads > 1 => pool_of(1)?.install(run)?,
+                None if threads > 1 => Pool::with_exactly(1)?.install(run)?,
                 weights => weights,
             };
             let weights = weights.ok_or_else(|| {
@@ -244,9 +244,4 @@ impl fmt::Display for TransferProblem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.description().fmt(f)
     }
-}
-
-fn pool_of(threads: usize) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(|error| Error::OutOfReach(format!("cannot start {threads} threads: {error}")))
 }
