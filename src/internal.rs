@@ -61,7 +61,7 @@ impl PileFile {
     /// Checks a range of the records, like [`StepReport::of_piles`], without loading them into memory.
     #[doc(hidden)]
     pub fn steps(&self, records: Range<u64>, kind: Kind, options: &Options) -> Result<StepReport> {
-        self.step_report(records, kind, options)?.ok_or_else(|| Error::Invalid("there are no piles to check".into()))
+        self.step_report(records, kind, options)?.ok_or_else(gray_codes::no_piles)
     }
 }
 

@@ -56,6 +56,10 @@ pub(crate) fn check(mut source: impl Source, kind: Kind, options: &Options) -> R
     Ok(Some(report).filter(|report| report.piles > 0))
 }
 
+pub(crate) fn no_piles() -> Error {
+    Error::Invalid("there are no piles to check".into())
+}
+
 impl StepReport {
     /// Checks whether `piles` are a complete Gray code for `kind`. They must all have the same number of stamps.
     pub fn of_piles(kind: Kind, piles: &[Pile], options: &Options) -> Result<Self> {
@@ -71,7 +75,7 @@ impl StepReport {
 impl Array<'_> {
     /// Checks the rows, like [`StepReport::of_piles`].
     pub fn steps(&self, kind: Kind, options: &Options) -> Result<StepReport> {
-        check(*self, kind, options)?.ok_or_else(|| Error::Invalid("there are no piles to check".into()))
+        check(*self, kind, options)?.ok_or_else(no_piles)
     }
 }
 
