@@ -1,5 +1,6 @@
 //! The library's errors as Python's exceptions and warnings.
 
+use pyo3::PyTypeInfo;
 use pyo3::exceptions::*;
 use pyo3::prelude::*;
 use stampfold::internal::Interface;
@@ -65,16 +66,18 @@ fn advice(hints: &[Convention], keywords: &[Convention]) -> String {
     advice
 }
 
-/// Issues one of the library's notes as a warning, attributed to the caller of the public Python function.
+/// Gives one of the library's notes as a `UserWarning`.
 pub fn warn(py: Python, note: &str) -> PyResult<()> {
-    py.import("warnings")?.call_method1("warn", (Interface::Python.reword(note), py.None(), 2)).map(drop)
+    warn_caller::<PyUserWarning>(py, &Interface::Python.reword(note))
 }
 
 /// Gives one of the library's warnings as a `RuntimeWarning`.
 pub fn warn_at_run_time(py: Python, warning: &str) -> PyResult<()> {
-    py.import("warnings")?
-        .call_method1("warn", (warning, py.get_type::<pyo3::exceptions::PyRuntimeWarning>()))
-        .map(drop)
+    warn_caller::<PyRuntimeWarning>(py, warning)
+}
+
+fn warn_caller<Category: PyTypeInfo>(py: Python, message: &str) -> PyResult<()> {
+    py.import("stampfold._arguments")?.call_method1("warn_caller", (message, py.get_type::<Category>())).map(drop)
 }
 
 /// Parses the name of a value of one of the library's enums.

@@ -7,6 +7,7 @@ import os
 import sys
 import time
 import typing
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from itertools import islice
@@ -41,6 +42,14 @@ BAR_SECONDS = 0.2
 
 class OutOfReachError(ValueError, MemoryError):
     """The work would exceed a limit of the method, of memory or of disk space, and was not started."""
+
+
+def warn_caller(message: str, category: type[Warning]) -> None:
+    """Issue a warning that names the line which called the package, however deep inside the package it arose."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def whole(name: str, value: SupportsIndex, least: int = 0, most: int = 2**64 - 1) -> int:

@@ -103,6 +103,22 @@ def test_patterns_can_be_listed_negated_and_nested() -> None:
     assert sf.count("foldings", 13, where="creases=(M^2V^2)^3") == 196
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: sf.count("meandric-systems", 12, where="loops=n-1"),
+        lambda: sf.Listing("foldings", 6).where("descents=n"),
+        lambda: sf.tally([(1, 2, 3)], "first", where="descents=n"),
+        lambda: sf.Listing("foldings", 3).generate("a.csv"),
+        lambda: sf.draw("123").save("a.jpg"),
+    ],
+)
+def test_a_warning_names_the_line_that_called_the_package(call):
+    with pytest.warns(Warning) as caught:
+        call()
+    assert {(warning.filename, warning.lineno) for warning in caught} == {(__file__, call.__code__.co_firstlineno)}
+
+
 def test_a_value_of_n_outside_the_range_of_a_statistic_warns() -> None:
     with pytest.warns(RuntimeWarning, match="n = 12 is the number of crossings"):
         assert sf.count("meandric-systems", 12, where="loops=n-1") == 0
