@@ -140,7 +140,11 @@ fn every_command_writes_inverses() {
             for inverse in &inverses {
                 encoding.encode(inverse, &mut expected);
             }
-            let output = scratch.command(&format!("{command} --inverse --format {encoding}")).output().unwrap();
+            let output = scratch
+                .command(&format!("{command} --inverse --format {encoding}"))
+                .start()
+                .wait_with_output()
+                .unwrap();
             assert!(output.status.success() && output.stdout == expected, "{command} as {encoding}");
         }
     }

@@ -19,7 +19,7 @@ fn bad_arguments_get_one_line() {
     for kernel in Kernel::ALL.iter().filter(|kernel| kernel.resolve().is_err()) {
         scratch.refused(&format!("list foldings 5 --kernel {kernel}"), "this CPU cannot run");
     }
-    let under_slurm = finish(scratch.command("list foldings 5").env("SLURM_CPUS_PER_TASK", "many").spawn().unwrap());
+    let under_slurm = finish(scratch.command("list foldings 5").env("SLURM_CPUS_PER_TASK", "many").start());
     assert!(under_slurm.code == Some(1) && under_slurm.stderr.contains("SLURM_CPUS_PER_TASK"));
 }
 
@@ -81,7 +81,7 @@ fn a_full_output_is_an_error() {
         ["list foldings 9", "count foldings 9", "sample foldings 9 --seed 1", "draw foldings 3", "completions bash"]
     {
         let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
-        let outcome = finish(Scratch::new().command(command).stdout(full).spawn().unwrap());
+        let outcome = finish(Scratch::new().command(command).stdout(full).start());
         assert!(outcome.code == Some(1) && outcome.stderr.contains("No space left"), "{command}: {outcome:?}");
     }
 }
@@ -239,7 +239,7 @@ fn long_work_logs_plain_lines_and_takes_its_threads_from_slurm() {
         let scratch = Scratch::new();
         let mut line = String::new();
         let mut command = scratch.command(command);
-        let mut child = command.env("SLURM_CPUS_PER_TASK", "3").stdout(std::process::Stdio::null()).spawn().unwrap();
+        let mut child = command.env("SLURM_CPUS_PER_TASK", "3").stdout(std::process::Stdio::null()).start();
         BufReader::new(child.stderr.take().unwrap()).read_line(&mut line).unwrap();
         child.kill().unwrap();
         finish(child);
@@ -264,7 +264,7 @@ fn a_run_of_years_says_so_at_once() {
     use std::io::{BufRead, BufReader};
     let scratch = Scratch::new();
     for command in ["tally foldings 36 --by descents", "list meanders 50 --format packed"] {
-        let mut child = scratch.command(command).stdout(std::process::Stdio::null()).spawn().unwrap();
+        let mut child = scratch.command(command).stdout(std::process::Stdio::null()).start();
         let lines: Vec<String> =
             BufReader::new(child.stderr.take().unwrap()).lines().take(2).map(Result::unwrap).collect();
         child.kill().and_then(|()| child.wait()).unwrap();

@@ -155,7 +155,7 @@ fn what_cannot_fit_is_refused_with_its_figures() {
     scratch.refused("terms A005315 --to 18446744073709551615", "beyond reach");
     scratch.refused("terms A000560 --to 1", "starts at index 2");
     scratch.refused("terms A000045 --to 9", "unknown sequence");
-    let under_slurm = finish(scratch.command("count foldings 56").env("SLURM_MEM_PER_NODE", "50").spawn().unwrap());
+    let under_slurm = finish(scratch.command("count foldings 56").env("SLURM_MEM_PER_NODE", "50").start());
     assert!(under_slurm.stderr.contains("only 41.9 MB of memory is allowed"), "{under_slurm:?}");
 }
 

@@ -35,7 +35,7 @@ fn paths_may_have_spaces_and_any_letters() {
     std::fs::create_dir(&folder).unwrap();
     let run = |command: &str, names: &[&str]| {
         let paths = names.iter().map(|name| if *name == "-o" { name.into() } else { folder.join(name) });
-        let outcome = finish(scratch.command(command).args(paths).spawn().unwrap());
+        let outcome = finish(scratch.command(command).args(paths).start());
         assert_eq!(outcome.code, Some(0), "{command}: {outcome:?}");
         outcome.stdout
     };

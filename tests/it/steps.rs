@@ -1,6 +1,6 @@
 //! The exact test for two moves, and checks of other people's Gray codes.
 
-use crate::support::{Scratch, kernels, listing, piles, with_threads};
+use crate::support::{Scratch, Start, kernels, listing, piles, with_threads};
 use serde_json::{Value, json};
 use stampfold::{Kind, Listing, Options, Pile, Step, StepReport, StepType};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -226,9 +226,8 @@ fn short_lists_of_large_orders_are_checked_with_a_set() {
     }
 
     scratch.ok("generate foldings 40 --limit 200000 -o long.npy");
-    let outcome = crate::support::finish(
-        scratch.command("steps foldings long.npy").env("SLURM_MEM_PER_NODE", "20").spawn().unwrap(),
-    );
+    let outcome =
+        crate::support::finish(scratch.command("steps foldings long.npy").env("SLURM_MEM_PER_NODE", "20").start());
     assert!(outcome.code == Some(1) && outcome.stdout.is_empty(), "{outcome:?}");
     assert!(
         outcome.stderr.contains("the list is too long") && outcome.stderr.contains("SLURM_MEM_PER_NODE"),

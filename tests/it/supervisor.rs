@@ -3,7 +3,7 @@
 //! Unlike a preloaded library, this sees every system call, however it is made.
 #![allow(unsafe_code)]
 
-use crate::support::{Outcome, Scratch, finish};
+use crate::support::{Outcome, Scratch, Start, finish};
 use libc::*;
 use std::fs::File;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
@@ -169,7 +169,7 @@ pub fn supervise_with<T: Send + 'static>(
     let (sender, receiver) = std::sync::mpsc::channel();
     let runner = std::thread::spawn(move || {
         sender.send(listen()).unwrap();
-        attend(command.spawn().unwrap())
+        attend(command.start())
     });
     let listener = receiver.recv().unwrap();
     let is_command =

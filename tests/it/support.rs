@@ -210,18 +210,11 @@ impl Scratch {
 
     #[cfg(target_os = "linux")]
     pub fn shell(&self, script: &str) -> Outcome {
-        finish(self.script(script).spawn().unwrap())
+        finish(self.script(script).start())
     }
 
     pub fn spawn(&self, args: &str) -> Child {
-        // Wine occasionally fails to create a process, with this code. The program has then not started.
-        const ERROR_INTERNAL_ERROR: i32 = 1359;
-        match self.command(args).spawn() {
-            Err(error) if cfg!(windows) && error.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => {
-                self.command(args).spawn().unwrap()
-            }
-            child => child.unwrap(),
-        }
+        self.command(args).start()
     }
 
     pub fn feed(&self, args: &str, input: impl AsRef<[u8]>) -> Outcome {
@@ -254,6 +247,22 @@ impl Scratch {
         let errors: Vec<&str> = lines.filter(|line| !line.starts_with("tip: ")).collect();
         assert!(errors.len() == 1 && errors[0].contains(cause), "{args}: {outcome:?}");
         outcome.stderr
+    }
+}
+
+pub trait Start {
+    /// Starts the process, and panics if that fails.
+    fn start(&mut self) -> Child;
+}
+
+impl Start for Command {
+    fn start(&mut self) -> Child {
+        // Wine occasionally fails to create a process, with this code. The program has then not started.
+        const ERROR_INTERNAL_ERROR: i32 = 1359;
+        match self.spawn() {
+            Err(error) if cfg!(windows) && error.raw_os_error() == Some(ERROR_INTERNAL_ERROR) => self.spawn().unwrap(),
+            child => child.unwrap(),
+        }
     }
 }
 

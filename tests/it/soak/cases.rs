@@ -36,7 +36,7 @@ fn reference(listing: Listing, style: Style) -> Vec<u8> {
 }
 
 fn output_of(scratch: &Scratch, command: &str) -> Vec<u8> {
-    let output = scratch.command(command).output().unwrap();
+    let output = scratch.command(command).start().wait_with_output().unwrap();
     assert!(output.status.success(), "{command}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
 }
