@@ -40,17 +40,7 @@ random=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
 __declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE bytes, SIZE_T count) { return RtlGenRandom(bytes, count); }
 C
 
-# These modules test mathematics, which is the same on every system. Only a full run repeats them here.
-skipped=()
-if ! $FULL_RUN; then
-    for module in closed_meanders counting definitions families genr listings meanders random_access sequences source \
-        systems tallies triangles; do
-        skipped+=(--skip "$module::")
-    done
-    # Starting a program takes wine a tenth of a second, and this starts a thousand.
-    skipped+=(--skip every_reader_gives_one_answer)
-fi
-CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --locked --target $target --test it -- "${skipped[@]}" "${@:2}"
+CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER=wine cargo test --locked --target $target --test it -- "${@:2}"
 
 linux() { "$stampfold" --quiet "$@"; }
 windows() { wine "$CARGO_TARGET_DIR/$target/debug/stampfold.exe" --quiet "$@"; }
