@@ -96,8 +96,8 @@ fn a_refusal_names_the_origin_of_the_memory_limit() {
     let scratch = Scratch::new();
     for name in ["SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU"] {
         let mut command = scratch.command("count foldings 60");
-        let stderr = command.env(name, "20").env("SLURM_CPUS_PER_TASK", "1").start().wait_with_output().unwrap().stderr;
-        assert!(String::from_utf8(stderr).unwrap().contains(&format!("of memory is allowed by {name}")), "{name}");
+        let stderr = finish(command.env(name, "20").env("SLURM_CPUS_PER_TASK", "1").start()).stderr;
+        assert!(stderr.contains(&format!("of memory is allowed by {name}")), "{name}");
     }
     #[cfg(target_os = "linux")]
     for flag in ["-v", "-d"] {
